@@ -24,6 +24,8 @@ def results_json(results: Sequence[AnalysisResult]) -> Data:
 
 def _analysis_json(result: AnalysisResult) -> Data:
     entry = result.model_dump(mode="json", include=_ALWAYS)
+    if result.error_code:
+        entry["error_code"] = result.error_code
     if result.outputs:
         entry["outputs"] = {name: _output_json(summary) for name, summary in result.outputs.items()}
     if result.reliability:

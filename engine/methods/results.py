@@ -12,6 +12,9 @@ QUANTILE_LEVELS = (
     0.001, 0.01, 0.025, 0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.975, 0.99, 0.999,
 )  # fmt: skip
 
+AWAITING_RUNS = "awaiting-runs"
+"""The error code of a result that only lacks runs which the user makes by hand."""
+
 Interval = tuple[float, float]
 """The ends of a 95 % interval."""
 
@@ -113,6 +116,7 @@ class AnalysisResult(Record):
     failed_runs: int = 0
     warnings: list[Notice] = []
     error: str | None = None
+    error_code: str | None = None  # for the errors that callers tell apart, such as AWAITING_RUNS
     outputs: dict[str, OutputSummary] = {}
     reliability: Reliability | None = None
     details: dict[str, dict[str, Any]] = {}

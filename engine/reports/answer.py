@@ -5,7 +5,7 @@ from engine.common.numbers import counted, shown
 from engine.methods.johnson.findings import JohnsonCurves
 from engine.methods.moments import impossible
 from engine.methods.point_estimates.design import Stability, shape_was_found
-from engine.methods.results import MOMENT_TITLES, AnalysisResult, OutputSummary
+from engine.methods.results import AWAITING_RUNS, MOMENT_TITLES, AnalysisResult, OutputSummary
 from engine.reports.blocks import Block, Figure, KeyFigures, Number, Text
 from engine.reports.overview import Overview, method_title
 from engine.reports.probability import probability_blocks
@@ -24,7 +24,7 @@ def answer_blocks(overview: Overview, result: AnalysisResult) -> list[Block]:
 
 def is_waiting(result: AnalysisResult) -> bool:
     """Whether it only lacks runs that the user makes by hand. The stored result calls that a failure."""
-    return (result.error or "").startswith("This analysis is waiting for")
+    return result.error_code == AWAITING_RUNS
 
 
 def _error_blocks(result: AnalysisResult) -> list[Block]:

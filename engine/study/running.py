@@ -14,10 +14,10 @@ from engine.common.arrays import Array
 from engine.common.errors import AnalysisError, StorageError
 from engine.common.monitor import Monitor
 from engine.common.version import VERSION
-from engine.execution import Evaluator, ExecutionSettings
+from engine.execution import Evaluator, ExecutionSettings, ResultsAwaited
 from engine.methods import Context, Cost
 from engine.methods.moments import moment_warnings
-from engine.methods.results import AnalysisResult, Estimate, FailedRun, Findings, Notice
+from engine.methods.results import AWAITING_RUNS, AnalysisResult, Estimate, FailedRun, Findings, Notice
 from engine.project.stored import ResultStore
 from engine.study.study import Analysis, Study
 
@@ -88,7 +88,7 @@ def run_analysis(
             record(np.hstack([x, y]))
         return y
 
-    findings, error, blocked = Findings(), None, False
+    findings, error, error_code, blocked = Findings(), None, None, False
     evaluator = Evaluator(model, method.inputs, study.path, settings, monitor, analysis.name)
     outputs = tuple(output.name for output in model.outputs)
     try:
@@ -98,6 +98,7 @@ def run_analysis(
             findings = method.run(context)
     except AnalysisError as failure:
         error = _with_first_failure(str(failure), evaluator, in_full=True)
+        error_code = AWAITING_RUNS if isinstance(failure, ResultsAwaited) else None
     except StorageError as failure:
         error, blocked = str(failure), True
     except MemoryError:
@@ -120,6 +121,7 @@ def run_analysis(
         failed_runs=evaluator.failed_runs,
         warnings=warnings,
         error=error,
+        error_code=error_code,
         outputs=findings.outputs,
         reliability=findings.reliability,
         details={detail.key: detail.model_dump(mode="json") for detail in findings.details},

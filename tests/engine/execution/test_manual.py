@@ -43,6 +43,7 @@ def test_instalments_in_any_order(folder):
     first = bring(study, solved(rows[:4:-1]) + rows[:5])
     assert (first.stored, first.waiting) == (4, 5) and points(study) == rows[:5]
     assert "waiting for the results of 5 runs" in run_analyses(study)[0].error
+    assert study.stored_results().results["check"].error_code == "awaiting-runs"
     second = bring(study, [{"Y": row["y"], "Run": row["run"]} for row in solved(rows)])
     assert (second.stored, second.known) == (5, 4) and points(study) == []
     assert moments(run_analyses(study)[0]) == pytest.approx([0, math.sqrt(5), 0, 3], abs=1e-9)
@@ -116,6 +117,8 @@ def test_a_table_in_doubt_stores_nothing(folder, spoil, words):
 
 def test_the_round_trip_on_the_command_line(folder):
     path = save(manual_study(folder).data, folder / "p.svine")
+    waiting = json.loads(command_line("run", path, "--json", status=1).stdout)["analyses"][0]
+    assert (waiting["status"], waiting["error_code"]) == ("failed", "awaiting-runs")
     command_line("points", path, "-o", folder / "points.csv")
     rows = solved(csv.DictReader((folder / "points.csv").read_text().splitlines()))
     lines = ["run;y", *(f"{row['run']};{row['y']:.12g}".replace(".", ",") for row in rows)]

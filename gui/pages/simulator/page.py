@@ -11,10 +11,10 @@ from engine.common.errors import Problem
 from engine.common.schema import Data
 from engine.project.locations import with_value
 from gui.pages.base import Page
-from gui.pages.simulator.deck_editor import DeckEditor
+from gui.pages.simulator.deck.editor import DeckEditor
 from gui.pages.simulator.editor import ModelEditor
 from gui.pages.simulator.edits import with_adapter
-from gui.pages.simulator.formula_editor import FormulaEditor
+from gui.pages.simulator.formula.editor import FormulaEditor
 from gui.pages.simulator.manual_editor import ManualEditor
 from gui.pages.simulator.program_editors import DakotaEditor, ProgramEditor, PythonEditor
 from gui.settings import remember_splitters

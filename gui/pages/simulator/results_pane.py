@@ -13,8 +13,8 @@ from engine.adapters.outputs import Rule
 from engine.adapters.rules import Reading
 from engine.adapters.run_files import STDERR, STDOUT
 from engine.common.numbers import counted, duration
-from gui.pages.simulator.file_pane import FilePane, tool_button
-from gui.pages.simulator.listing_view import LONGEST_SHOWN, Mark, Row, Selection
+from gui.pages.simulator.listing.pane import FilePane, tool_button
+from gui.pages.simulator.listing.view import LONGEST_SHOWN, Mark, Row, Selection
 from gui.pages.simulator.trials import Trials
 from gui.widgets.basic import label, restyle, show_text, tooltip
 

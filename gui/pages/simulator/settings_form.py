@@ -11,7 +11,7 @@ from engine.adapters import adapters
 from engine.adapters.authoring.commands import join_command, split_command, steps_of, with_steps
 from engine.adapters.authoring.decks import reference_to
 from gui.document import Document
-from gui.pages.simulator.code_edit import LinesField
+from gui.pages.simulator.lines_field import LinesField
 from gui.widgets.basic import button, column, panel, row, tooltip
 from gui.widgets.dialogs import choose_file, choose_folder
 from gui.widgets.fields import TextField

@@ -10,7 +10,7 @@ from engine.common.numbers import counted, duration
 from engine.execution import RunFinished
 from engine.execution.wiring import Wiring
 from engine.reports.blocks import Table
-from gui.pages.simulator.file_pane import tool_button
+from gui.pages.simulator.listing.pane import tool_button
 from gui.pages.simulator.trials import Trials
 from gui.widgets.basic import button, clear, column, label, panel, row, scrolling, show_text, tooltip
 from gui.widgets.table import TableView

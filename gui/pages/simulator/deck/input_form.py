@@ -15,9 +15,9 @@ from engine.common.numbers import parse_typed
 from engine.common.schema import Data
 from engine.inputs import InputModel, build_input_model
 from gui.document import Document
-from gui.pages.simulator.deck_pane import DeckPane
-from gui.pages.simulator.listing_view import Selection
-from gui.pages.simulator.pick_form import PickForm, captioned, text_box
+from gui.pages.simulator.deck.pane import DeckPane
+from gui.pages.simulator.deck.pick_form import PickForm, captioned, text_box
+from gui.pages.simulator.listing.view import Selection
 from gui.widgets.basic import STRETCH, button, row, tooltip
 from gui.widgets.fields import Choice, number_text
 

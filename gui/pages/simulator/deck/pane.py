@@ -18,9 +18,9 @@ from engine.common.numbers import counted
 from engine.common.schema import Data
 from engine.project.locations import with_value
 from gui.document import Document
-from gui.pages.simulator.file_pane import FilePane, Stamp, stamp_of, tool_button
-from gui.pages.simulator.listing_view import LONGEST_SHOWN, Mark, Row, Selection
-from gui.pages.simulator.text_dialog import edit_as_text
+from gui.pages.simulator.deck.text_dialog import edit_as_text
+from gui.pages.simulator.listing.pane import FilePane, Stamp, stamp_of, tool_button
+from gui.pages.simulator.listing.view import LONGEST_SHOWN, Mark, Row, Selection
 from gui.tasks import TaskRunner
 from gui.template_versions import TemplateVersions
 from gui.widgets.basic import button, label, tooltip

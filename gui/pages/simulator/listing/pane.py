@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QStackedWidget, QToolButton, QWidget
 
 from engine.adapters.authoring.lines import Lines
-from gui.pages.simulator.listing_view import ListingView, Row, Selection
+from gui.pages.simulator.listing.view import ListingView, Row, Selection
 from gui.tasks import TaskRunner
 from gui.theme import icon
 from gui.widgets.basic import button, column, empty_state, label, restyle, row, tooltip

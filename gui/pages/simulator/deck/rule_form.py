@@ -17,10 +17,10 @@ from engine.common.monitor import Monitor
 from engine.common.numbers import counted
 from engine.common.schema import Data, parse
 from gui.document import Document
-from gui.pages.simulator.code_edit import LIKE_A_LINE_EDIT
+from gui.pages.simulator.deck.pick_form import PickForm, captioned, text_box
 from gui.pages.simulator.edits import with_output
-from gui.pages.simulator.listing_view import Selection
-from gui.pages.simulator.pick_form import PickForm, captioned, text_box
+from gui.pages.simulator.lines_field import LIKE_A_LINE_EDIT
+from gui.pages.simulator.listing.view import Selection
 from gui.pages.simulator.results_pane import ResultsPane
 from gui.tasks import TaskRunner
 from gui.widgets.basic import row, tooltip

@@ -10,13 +10,13 @@ from engine.adapters.authoring.placeholders import DeckLine
 from engine.common.errors import Problem
 from engine.common.numbers import counted
 from engine.execution.wiring import Wiring, wiring_runs
-from gui.pages.simulator.deck_pane import DeckPane
+from gui.pages.simulator.deck.input_form import InputForm, LastChoices, PlaceholderForm
+from gui.pages.simulator.deck.pane import DeckPane
+from gui.pages.simulator.deck.pick_form import PickForm
+from gui.pages.simulator.deck.rule_form import RuleForm
 from gui.pages.simulator.editor import ModelEditor
-from gui.pages.simulator.input_form import InputForm, LastChoices, PlaceholderForm
-from gui.pages.simulator.listing_view import Selection
-from gui.pages.simulator.pick_form import PickForm
+from gui.pages.simulator.listing.view import Selection
 from gui.pages.simulator.results_pane import ResultsPane
-from gui.pages.simulator.rule_form import RuleForm
 from gui.pages.simulator.settings_form import CommandField, add_model_keys
 from gui.pages.simulator.trial_buttons import TrialButtons, WiringReport
 from gui.widgets.basic import STRETCH, button, card, column, label, row, scrolling, show_text

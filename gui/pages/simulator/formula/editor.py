@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QMenu, QTreeWidget, QTreeWidg
 from engine.common.errors import InputError, Problem, SigmavineError
 from engine.formula import FUNCTIONS, compile_source
 from engine.study import Study
-from gui.pages.simulator.code_edit import FormulaEdit
 from gui.pages.simulator.editor import ModelEditor
+from gui.pages.simulator.formula.source_edit import FormulaEdit
 from gui.pages.simulator.outputs_panel import UNIT
 from gui.pages.simulator.trial_buttons import TrialButtons, WiringReport
 from gui.tasks import TaskRunner

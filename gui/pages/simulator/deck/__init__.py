@@ -1,0 +1,1 @@
+"""Wrapping a solver by pointing at its deck and its results."""

@@ -1,0 +1,1 @@
+"""Showing a text file of any size."""

@@ -6,11 +6,9 @@ from dataclasses import replace
 from engine.common.schema import Data
 from engine.common.version import FORMAT
 from engine.methods.results import MOMENTS, AnalysisResult, OutputSummary
-from engine.reports.answer import cost_line, moment_blocks
-from engine.reports.blocks import Block, Text
+from engine.reports.answer import cost_line, every_answer, notice_blocks
 from engine.reports.overview import SECTIONS, Overview
 from engine.reports.plain_text import as_text
-from engine.reports.probability import probability_blocks
 from engine.study import Study
 
 _ALWAYS = {"name", "method", "status", "runs", "new_runs", "failed_runs", "warnings", "error"}
@@ -45,9 +43,7 @@ def results_text(study: Study, results: Sequence[AnalysisResult]) -> str:
     per_output = [replace(overview, output=name) for name in study.output_names]
     parts = []
     for result in overview.finished:
-        blocks: list[Block] = probability_blocks(result) if result.reliability else []
-        blocks += [block for each in per_output for block in moment_blocks(each, result)]
-        blocks += [Text(warning.message, "warning") for warning in result.warnings]
+        blocks = every_answer(overview, result) + notice_blocks(result)
         parts.append(f"{result.name}: {cost_line(result)}\n{as_text(blocks, '  ')}")
     for section in (each for each in SECTIONS if each.name in _SECTIONS_IN_TEXT):
         for each in per_output if section.per_output else per_output[:1]:

@@ -82,7 +82,8 @@ def _explain(spec: type[Spec], data: object, details: ErrorDetails) -> Problem:
     if details["type"] == "extra_forbidden":
         hint = suggestion(str(location[-1]), _keys_at(spec, location[:-1]))
         return Problem(location, f"{key} is not a known key here. {hint}".strip(), unknown_key=True)
-    template = _MESSAGES.get(details["type"])
+    is_blank_number = details["input"] == "" and details["type"] in ("float_parsing", "int_parsing")
+    template = _MESSAGES.get("string_too_short" if is_blank_number else details["type"])
     if template is None:
         return Problem(location, f"{key}: {details['msg']}.")
     value = f'"{details["input"][:40]}"' if isinstance(details["input"], str) else str(details["input"])[:40]

@@ -1,5 +1,8 @@
 """One result in words and key figures: the first thing that the window, the terminal and the report show."""
 
+from dataclasses import replace
+
+from engine.common.charts import with_unit
 from engine.common.names import listing
 from engine.common.numbers import counted, shown
 from engine.methods.johnson.findings import JohnsonCurves
@@ -7,7 +10,7 @@ from engine.methods.moments import impossible
 from engine.methods.point_estimates.design import Stability, shape_was_found
 from engine.methods.results import AWAITING_RUNS, MOMENT_TITLES, AnalysisResult, OutputSummary
 from engine.reports.blocks import Block, Figure, KeyFigures, Number, Text
-from engine.reports.overview import Overview, method_title
+from engine.reports.overview import Overview, assumption_of, method_title
 from engine.reports.probability import probability_blocks
 
 OUT_OF_DATE = "This result is out of date: the inputs, the model or the analysis have changed since. Run it again."
@@ -17,9 +20,17 @@ def answer_blocks(overview: Overview, result: AnalysisResult) -> list[Block]:
     """The answer for the overview's output, then the warnings."""
     blocks: list[Block] = [Text(OUT_OF_DATE, "warning")] if result.name in overview.out_of_date else []
     if result.reliability:
-        blocks += probability_blocks(result)
+        blocks += probability_blocks(overview.event_of(result), result.reliability)
     blocks += moment_blocks(overview, result, with_sentence=not result.reliability)
     return blocks + _error_blocks(result) + _one_warning_of_each_kind(result, overview.output)
+
+
+def every_answer(overview: Overview, result: AnalysisResult) -> list[Block]:
+    """The probability, if there is one, and then each output's moments."""
+    blocks = probability_blocks(overview.event_of(result), result.reliability) if result.reliability else []
+    for output in result.outputs:
+        blocks += moment_blocks(replace(overview, output=output), result)
+    return blocks
 
 
 def is_waiting(result: AnalysisResult) -> bool:
@@ -58,7 +69,7 @@ def moment_blocks(overview: Overview, result: AnalysisResult, with_sentence: boo
         Figure(
             title,
             moment_number(summary, key),
-            overview.unit if key in ("mean", "std") else "",
+            overview.unit_of(key),
             summary.intervals.get(key),
             _note(result, summary, key),
         )
@@ -82,14 +93,16 @@ def moment_number(summary: OutputSummary, key: str) -> Number:
     return Number(summary.moment(key), max(summary.half_width(key) or fallback, fallback / 100))
 
 
+def moment_headers(unit: str) -> list[str]:
+    return [with_unit("Mean", unit), with_unit("Std", unit), "Skewness", "Kurtosis"]
+
+
 def cost_line(result: AnalysisResult) -> str:
     """Such as "QPEM, 73 runs (12 new), stability factor 1.3"."""
     remarks = [f"{result.new_runs:,} new"] if result.new_runs != result.runs else []
     remarks += [f"{result.failed_runs:,} failed"] if result.failed_runs else []
     parts = [method_title(result.method), counted(result.runs, "run") + f" ({', '.join(remarks)})" * bool(remarks)]
-    if assumed := {"independent": "independent inputs", "gaussian": "a Gaussian copula"}.get(
-        result.options.get("dependence", "")
-    ):
+    if assumed := assumption_of(result):
         parts.append(f"assuming {assumed}")
     if stability := result.detail(Stability):
         parts.append(f"stability factor {shown(stability.factor, digits=3)}")

@@ -38,6 +38,14 @@ class Table:
     headers: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
+    def without_empty_columns(self) -> "Table":
+        kept = [at for at in range(len(self.headers)) if not self.rows or any(_is_filled(row[at]) for row in self.rows)]
+        return Table(self.title, [self.headers[at] for at in kept], [[row[at] for at in kept] for row in self.rows])
+
+
+def _is_filled(cell: Cell) -> bool:
+    return cell.value is not None if isinstance(cell, Number) else cell != ""
+
 
 @dataclass(frozen=True)
 class Figure:

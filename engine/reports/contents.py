@@ -22,10 +22,9 @@ from engine.methods.results import AnalysisResult
 from engine.project import ProjectFile
 from engine.project.belongings import file_references
 from engine.project.locations import value_at
-from engine.reports.answer import OUT_OF_DATE, cost_line, moment_blocks, notice_blocks
+from engine.reports.answer import OUT_OF_DATE, cost_line, every_answer, notice_blocks
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.overview import SECTIONS, Overview, method_title
-from engine.reports.probability import probability_blocks
 from engine.study import Study
 
 _LISTED_BYTES = 30_000
@@ -67,10 +66,7 @@ def _answers(overview: Overview) -> Iterator[Block]:
         yield Text(cost_line(result), "muted")
         if result.name in overview.out_of_date:
             yield Text(f"{OUT_OF_DATE} It does not belong to the inputs and model that this report lists.", "warning")
-        if result.reliability:
-            yield from probability_blocks(result)
-        for output in result.outputs:
-            yield from moment_blocks(replace(overview, output=output), result)
+        yield from every_answer(overview, result)
         yield from notice_blocks(result)
     reported = {result.name for result in overview.results}
     if waiting := [name for name in overview.study.analyses if name not in reported]:

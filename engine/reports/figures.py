@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from engine.common.charts import Chart, Series
@@ -25,6 +27,11 @@ _SETTINGS: Any = {
     "axes.formatter.use_mathtext": True,
     "svg.hashsalt": "sigmavine",
 }
+# For names in scripts that matplotlib's own font lacks: the fonts of Windows, macOS and Linux.
+_FURTHER_FONTS = (
+    "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "PingFang SC", "Hiragino Sans",
+    "Arial Unicode MS", "Noto Sans CJK JP", "WenQuanYi Micro Hei", "Droid Sans Fallback",
+)  # fmt: skip
 _CHARACTERS_PER_INCH = 10  # of the figure's width, allowing for the other axis
 _drawing = threading.Lock()  # matplotlib's settings are global
 
@@ -37,13 +44,20 @@ def save_chart(chart: Chart, path: Path) -> None:
 
 
 def chart_picture(chart: Chart, kind: str, inches: tuple[float, float]) -> bytes:
-    with _drawing, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    with _drawing, matplotlib.rc_context(_SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of glyphs that the font lacks, and of empty log axes
         figure = Figure(inches, layout="constrained")
         _draw(figure.add_subplot(), chart)
         picture = io.BytesIO()
         figure.savefig(picture, format=kind, dpi=170, metadata={"Date": None} if kind == "svg" else None)
     return picture.getvalue()
+
+
+@cache
+def _fonts() -> list[str]:
+    """Matplotlib takes each character from the first of these that has it."""
+    installed = set(fontManager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _FURTHER_FONTS if name in installed)]
 
 
 def _draw(axes: Axes, chart: Chart) -> None:

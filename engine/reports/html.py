@@ -50,13 +50,7 @@ def _laid_out(blocks: Sequence[Block]) -> Iterator[tuple[str, object]]:
         if kind == "Chart":
             yield from (("Charts", same[start : start + 2]) for start in range(0, len(same), 2))
         else:
-            yield from ((kind, _without_blanks(each) if isinstance(each, Table) else each) for each in same)
-
-
-def _without_blanks(table: Table) -> Table:
-    kept = [each for each in range(len(table.headers)) if not table.rows or any(row[each] != "" for row in table.rows)]
-    headers, *rows = ([row[each] for each in kept] for row in (table.headers, *table.rows))
-    return Table(table.title, [str(each) for each in headers], rows)
+            yield from ((kind, each.without_empty_columns() if isinstance(each, Table) else each) for each in same)
 
 
 def _share(table: Table) -> int:

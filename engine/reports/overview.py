@@ -10,6 +10,9 @@ from engine.methods.results import AnalysisResult, Estimate
 from engine.reports.blocks import Block
 from engine.study import Study
 
+COMPARISONS = {">=": "is at least", ">": "is above", "<=": "is at most", "<": "is below"}
+_ASSUMPTIONS = {"independent": "independent inputs", "gaussian": "a Gaussian copula"}
+
 
 @dataclass(frozen=True)
 class Running:
@@ -18,6 +21,12 @@ class Running:
     name: str
     method: str
     history: Sequence[Estimate] = ()
+    stopped: bool = False
+
+    @property
+    def note(self) -> str:
+        """For a chart that has nothing of it to draw."""
+        return "Stopped before the first estimate." if self.stopped else "Waiting for the first estimate."
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,13 @@ class Overview:
         return [result for result in self.results if result.status != "failed"]
 
     @property
+    def current(self) -> list[AnalysisResult | Running]:
+        """The up-to-date results, and the analysis under way in place of its own earlier one."""
+        running = [self.running] if self.running else []
+        replaced = self.out_of_date | {each.name for each in running}
+        return [*(result for result in self.finished if result.name not in replaced), *running]
+
+    @property
     def unit(self) -> str:
         return self.study.unit(self.output)
 
@@ -49,12 +65,32 @@ class Overview:
     def output_label(self) -> str:
         return with_unit(self.output, self.unit)
 
+    def unit_of(self, moment: str) -> str:
+        return self.unit if moment in ("mean", "std") else ""
+
+    def threshold_of(self, result: AnalysisResult) -> tuple[str, str, float] | None:
+        """The result's event as a name, a relation and a number, if it is just that and the project still asks it."""
+        analysis = self.study.analyses.get(result.name)
+        if analysis and analysis.event and getattr(analysis.method.options, "event", "") == result.options.get("event"):
+            return analysis.event.threshold
+        return None
+
+    def event_of(self, result: AnalysisResult) -> str:
+        """In words and with its unit where it is a plain threshold, and otherwise as it was typed."""
+        threshold = self.threshold_of(result)
+        return self.comparison(*threshold) if threshold else str(result.options.get("event", "failure"))
+
+    def comparison(self, name: str, relation: str, value: float) -> str:
+        """Such as "w is at least 11 cm"."""
+        return f"{name} {COMPARISONS[relation]} {value:.12g} {self.study.unit(name)}".strip()
+
     def label(self, result: AnalysisResult | Running) -> str:
         """The analysis's name for a legend or a table."""
         title = method_title(result.method)
         named = result.name if title.lower() in result.name.lower() else f"{result.name} ({title})"
-        stale = result.name in self.out_of_date and not isinstance(result, Running)
-        return f"{named}, out of date" if stale else named
+        if isinstance(result, Running):
+            return f"{named}, stopped" if result.stopped else named
+        return f"{named}, out of date" if result.name in self.out_of_date else named
 
     def colour(self, name: str) -> str:
         """The method's own colour; further analyses by the same method take colours that are not in use."""
@@ -65,6 +101,11 @@ class Overview:
         for each, colour in own.items():
             given[each] = spare.pop(0) if colour in given.values() and spare else colour
         return given.get(name, GREY)
+
+
+def assumption_of(result: AnalysisResult) -> str:
+    """What it assumes in place of the project's own dependence, if anything."""
+    return _ASSUMPTIONS.get(result.options.get("dependence", ""), "")
 
 
 def method_title(method: str) -> str:

@@ -3,14 +3,12 @@
 from scipy.special import ndtr, ndtri
 
 from engine.common.numbers import shown
-from engine.methods.results import AnalysisResult, Reliability
+from engine.methods.results import Reliability
 from engine.reports.blocks import Block, Figure, KeyFigures, Number, Text
 
 
-def probability_blocks(result: AnalysisResult) -> list[Block]:
-    reliability = result.reliability
-    assert reliability
-    blocks: list[Block] = [Text(probability_sentence(result.options.get("event", "failure"), reliability), "answer")]
+def probability_blocks(event: str, reliability: Reliability) -> list[Block]:
+    blocks: list[Block] = [Text(probability_sentence(event, reliability), "answer")]
     if reliability.pf is not None:
         interval, betas = reliability.interval, None
         if interval and interval[0] > 0 and interval[1] < 1:

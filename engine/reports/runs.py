@@ -10,7 +10,7 @@ from engine.execution import ExecutionSettings, stored_runs
 from engine.reports.overview import Overview
 from engine.study.running import run_analysis
 
-MOST_REPEATED = 10_000
+_MOST_NUMBERS = 1_000_000  # of one formula analysis: some ten seconds of writing
 Rows = tuple[str, Sequence[str], Iterable[Sequence[object]]]
 
 
@@ -23,10 +23,14 @@ def run_rows(overview: Overview, monitor: Monitor) -> Iterator[Rows]:
         return
     for result in overview.finished:
         title = f"Runs of {result.name}"
-        if result.name in overview.out_of_date or result.runs > MOST_REPEATED:
-            yield title, [f"A formula's runs are listed for up-to-date analyses of at most {MOST_REPEATED:,} runs."], []
+        if result.name in overview.out_of_date:
+            yield title, ["A formula's runs are not stored, and the project has changed since these were made."], []
             continue
         analysis = study.analyses[result.name]
+        header = [*analysis.method.inputs.names, *study.output_names]
+        if result.runs * len(header) > _MOST_NUMBERS:
+            yield title, [f"A formula's runs are listed up to {_MOST_NUMBERS:,} numbers, and these have more."], []
+            continue
         batches: list[Array] = []
         run_analysis(study, analysis, ExecutionSettings(), monitor, batches.append)
-        yield title, [*analysis.method.inputs.names, *study.output_names], np.concatenate(batches).tolist()
+        yield title, header, np.concatenate(batches).tolist()

@@ -15,6 +15,7 @@ from engine.common.monitor import Monitor
 from engine.common.names import unused_name
 from engine.methods.results import MOMENT_TITLES
 from engine.reports.blocks import Block, KeyFigures, Number, Table, Text
+from engine.reports.chart_numbers import chart_table
 from engine.reports.contents import chapters_of
 from engine.reports.overview import Overview, method_title
 from engine.reports.runs import run_rows
@@ -107,16 +108,8 @@ def _rows(blocks: Sequence[Block]) -> Iterator[Row]:
             yield from (_Heading([line]) if block.tone == "heading" else [line] for line in block.text.split("\n"))
         elif isinstance(block, KeyFigures):
             yield from ([each.title, each.value, each.unit, *(each.interval or ())] for each in block.figures)
-        elif isinstance(block, Table):
-            yield from [_Heading([block.title])] if block.title else []
-            yield from (_Heading(block.headers), *block.rows)
         else:
-            yield from (_Heading([block.title]), _Heading(["Series", block.x_label, block.y_label]))
-            for series in block.series:
-                for x, y in zip(series.x, series.y, strict=False):
-                    yield [
-                        series.label,
-                        float(x),
-                        block.y_names[round(y)] if 0 <= y + 0.5 < len(block.y_names) else float(y),
-                    ]
+            table = block if isinstance(block, Table) else chart_table(block)
+            yield from [_Heading([table.title])] if table.title else []
+            yield from (_Heading(table.headers), *table.rows)
         yield []

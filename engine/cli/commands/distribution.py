@@ -58,7 +58,9 @@ def run(options: Namespace) -> int:
         return DONE
     blocks = blocks_of(overview, found)
     for result, each in found:
-        blocks += [Text(f"{result.name}: {threshold_sentence(overview, each, *asked)}") for asked in questions]
+        blocks += [
+            Text(f"{result.name}: {threshold_sentence(overview, (result, each), *asked)}") for asked in questions
+        ]
         blocks += [Text(f"{result.name}: {warning.message}", "warning") for warning in result.warnings]
     print(as_text(blocks))
     return DONE

@@ -10,36 +10,23 @@ from engine.methods.johnson.findings import curve_of
 from engine.methods.moments import impossible
 from engine.methods.point_estimates.design import Stability, shape_was_found
 from engine.methods.results import MOMENT_TITLES, MOMENTS, AnalysisResult, OutputSummary
-from engine.reports.answer import moment_number
+from engine.reports.answer import moment_headers, moment_number
 from engine.reports.blocks import Block, Cell, Number, Table, Text
-from engine.reports.overview import SECTIONS, Overview, Section
+from engine.reports.overview import SECTIONS, Overview, Section, assumption_of
 from engine.reports.reference import ReferenceValues, reference_of
 
-_ASSUMED = {"independent": "assumes independence", "gaussian": "assumes a Gaussian copula"}
 _ROUNDING = 1e-12  # per cent; an error of exactly zero has no place on a log axis
 
 
 def _remarks(overview: Overview, result: AnalysisResult, reference: str | None) -> list[str]:
     summary = result.outputs.get(overview.output)
     remarks = ["the reference"] * (result.name == reference)
-    remarks += [_ASSUMED[each] for each in _ASSUMED if result.options.get("dependence") == each]
+    if assumed := assumption_of(result):
+        remarks.append(f"assumes {assumed}")
     if summary and impossible(summary):
         return [*remarks, "impossible moments: do not use"]
     remarks += ["too few points for the shape"] * (not shape_was_found(result))
     return remarks + ["see its warnings"] * bool(result.warnings)
-
-
-def moment_headers(unit: str) -> list[str]:
-    return [with_unit("Mean", unit), with_unit("Std", unit), "Skewness", "Kurtosis"]
-
-
-def without_empty_columns(table: Table) -> Table:
-    def is_filled(cell: Cell) -> bool:
-        return cell.value is not None if isinstance(cell, Number) else cell != ""
-
-    kept = [column for column in range(len(table.headers)) if any(is_filled(row[column]) for row in table.rows)]
-    rows = [[row[column] for column in kept] for row in table.rows]
-    return Table(table.title, [table.headers[column] for column in kept], rows)
 
 
 def _moments_table(overview: Overview, results: Sequence[AnalysisResult], reference: ReferenceValues | None) -> Table:
@@ -55,7 +42,7 @@ def _moments_table(overview: Overview, results: Sequence[AnalysisResult], refere
             [overview.label(result), result.runs, *(moment_number(summary, key) for key in MOMENTS), factor, remarks]
         )
     headers = ["Analysis", "Runs", *moment_headers(overview.unit), "Stability factor", "Remarks"]
-    return without_empty_columns(Table(f"Moments of {overview.output}", headers, rows))
+    return Table(f"Moments of {overview.output}", headers, rows).without_empty_columns()
 
 
 def _probability_table(overview: Overview, results: Sequence[AnalysisResult]) -> Table:
@@ -82,7 +69,7 @@ def _probability_table(overview: Overview, results: Sequence[AnalysisResult]) ->
             ]
         )
     headers = ["Analysis", "Event", "Runs", "Probability", "95 %: from", "to", "β", "Error (%)", "Remarks"]
-    return without_empty_columns(Table("Probability of failure", headers, rows))
+    return Table("Probability of failure", headers, rows).without_empty_columns()
 
 
 def _probability_error(result: AnalysisResult, reference: AnalysisResult | None) -> float | None:

@@ -12,10 +12,7 @@ _Analysis = AnalysisResult | Running
 
 
 def _analyses(overview: Overview) -> list[_Analysis]:
-    running = [overview.running] if overview.running else []
-    replaced = overview.out_of_date | {each.name for each in running}
-    current: list[_Analysis] = [*(each for each in overview.finished if each.name not in replaced), *running]
-    return [each for each in current if _is_reliability(each) or (len(each.history) > 1 and _estimates(each))]
+    return [each for each in overview.current if _is_reliability(each) or (len(each.history) > 1 and _estimates(each))]
 
 
 def _is_reliability(analysis: _Analysis) -> bool:
@@ -45,9 +42,8 @@ def _probability_chart(overview: Overview, analyses: list[_Analysis]) -> Chart:
         else:
             series.append(Series("points", runs[-1:], pf[-1:], "", colour, size=9))
     title = "Probability of failure" + ", with its 95 % interval" * any(each.kind == "band" for each in series)
-    return Chart(
-        title, "Model runs", "Probability", series, log_x=True, log_y=True, note="Waiting for a first estimate."
-    )
+    note = overview.running.note if overview.running else "No run reached failure, so there is no estimate."
+    return Chart(title, "Model runs", "Probability", series, log_x=True, log_y=True, note=note)
 
 
 def _path_chart(overview: Overview, analyses: list[_Analysis]) -> Chart | None:

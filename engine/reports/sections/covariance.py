@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from engine.common.charts import with_unit
 from engine.methods.covariance import MOST_OUTPUTS, Covariance
-from engine.methods.results import AnalysisResult
 from engine.methods.sampling.ranks import RankedRuns
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.overview import SECTIONS, Overview, Section
@@ -13,10 +12,10 @@ _MEANING = "A correlation near 1 means that two outputs rise together, and near 
 _GAPS = "A dash: the output did not vary, or the method gave a value that no distribution can have."
 
 
-def covariance_blocks(overview: Overview, results: Sequence[AnalysisResult]) -> list[Block]:
+def _blocks(overview: Overview) -> list[Block]:
     tables: list[Block] = []
     notes = [_MEANING]
-    for result in results:
+    for result in overview.finished:
         if found := result.detail(Covariance):
             label, is_sampled = overview.label(result), RankedRuns.key in result.details
             with_units = [with_unit(name, overview.study.unit(name)) for name in found.outputs]
@@ -35,10 +34,6 @@ def _matrix(
         [name, *(Number(value, error, digits) for value in row)] for name, row in zip(names, matrix, strict=True)
     ]
     return Table(title, ["Output", *names], rows)
-
-
-def _blocks(overview: Overview) -> list[Block]:
-    return covariance_blocks(overview, overview.finished)
 
 
 SECTIONS.register(Section("covariance", "Correlations", 35, _blocks, per_output=False))

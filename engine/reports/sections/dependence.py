@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from engine.common.charts import with_unit
 from engine.methods.results import MOMENTS, AnalysisResult, OutputSummary
-from engine.reports.answer import moment_number
+from engine.reports.answer import moment_headers, moment_number
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.dependence_effect import CRITERIA, verdict
 from engine.reports.distributions import distribution_of
 from engine.reports.overview import SECTIONS, Overview, Section
-from engine.reports.sections.comparison import moment_headers, without_empty_columns
 from engine.reports.sections.distribution import distribution_charts
 from engine.study.variants import assumptions
 
@@ -41,7 +40,7 @@ def _table(overview: Overview, group: Sequence[AnalysisResult]) -> Table:
         for row, summary in zip(rows, summaries, strict=True):
             row += [moment_number(summary, key) for key in MOMENTS]
             row += [Number(summary.quantiles.get(level), summary.std) for level in ("0.01", "0.99")]
-    return without_empty_columns(Table("", headers, rows))
+    return Table("", headers, rows).without_empty_columns()
 
 
 def _reservations(overview: Overview, group: Sequence[AnalysisResult]) -> Iterator[Block]:

@@ -8,7 +8,7 @@ from engine.common.charts import Chart, Series, with_unit
 from engine.methods.johnson.findings import edge_warnings
 from engine.methods.results import QUANTILE_LEVELS, AnalysisResult, OutputSummary
 from engine.reports.blocks import Block, Cell, Number, Table, Text
-from engine.reports.distributions import Distribution, FittedCurve, chance_sentence, distribution_of
+from engine.reports.distributions import Chance, Distribution, FittedCurve, chance_sentence, distribution_of
 from engine.reports.overview import SECTIONS, Overview, Section
 
 Found = tuple[AnalysisResult, Distribution]
@@ -60,9 +60,23 @@ def quantile_table(overview: Overview, found: Found) -> Table:
     return Table("Quantiles", ["Level", overview.output_label, *(["95 %: from", "to"] if has_intervals else [])], rows)
 
 
-def threshold_sentence(overview: Overview, distribution: Distribution, threshold: float, above: bool) -> str:
-    event = f"{overview.output} is {'above' if above else 'below'} {threshold:.12g} {overview.unit}".strip()
+def threshold_sentence(overview: Overview, found: Found, threshold: float, above: bool) -> str:
+    """At the analysis's own event it gives its own figure: one read off the distribution would differ a little."""
+    (result, distribution), own = found, overview.threshold_of(found[0])
+    is_own = own is not None and (own[0], ">" in own[1], own[2]) == (overview.output, above, threshold)
+    if is_own and (counted := result.reliability) and counted.pf and not counted.approximation:
+        return chance_sentence(overview.event_of(result), Chance(counted.pf, counted.interval))
+    event = overview.comparison(overview.output, ">" if above else "<", threshold)
     return chance_sentence(event, distribution.chance(threshold, above))
+
+
+def failure_threshold(overview: Overview, result: AnalysisResult) -> tuple[float, bool] | None:
+    """A threshold on this output, and whether failure lies above it: this analysis's own before any other's."""
+    for analysis in sorted(overview.study.analyses.values(), key=lambda each: each.name != result.name):
+        if analysis.event and analysis.event.threshold and analysis.event.threshold[0] == overview.output:
+            _, relation, value = analysis.event.threshold
+            return value, ">" in relation
+    return None
 
 
 def _with_quantiles(distribution: Distribution) -> OutputSummary:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from engine.common.charts import Chart, Series, with_unit
-from engine.methods.results import MOMENT_TITLES, AnalysisResult, Estimate
+from engine.methods.results import MOMENT_TITLES, Estimate
 from engine.reports.blocks import Block, Text
-from engine.reports.overview import SECTIONS, Overview, Running, Section
+from engine.reports.overview import SECTIONS, Overview, Section
 from engine.reports.reference import ReferenceValues, is_outdated, reference_of
 
 _ROUNDING = 1e-16  # relative; an error of exactly zero has no place on a log axis
@@ -29,27 +29,20 @@ def explanation(overview: Overview) -> str:
     return text
 
 
-def _analyses(overview: Overview) -> list[AnalysisResult | Running]:
-    running = [overview.running] if overview.running else []
-    replaced = overview.out_of_date | {each.name for each in running}
-    return [*(result for result in overview.finished if result.name not in replaced), *running]
-
-
 def _chart(overview: Overview, key: str, reference: ReferenceValues | None) -> Chart:
     true = reference.summary.moment(key) if reference else None
     series = []
-    for analysis in _analyses(overview):
+    for analysis in overview.current:
         if true is not None and reference and analysis.name == reference.analysis:
             continue
         runs, errors = _errors(analysis.history, overview.output, key, true)
         if runs:
             colour = overview.colour(analysis.name)
             series.append(Series("line-points", runs, errors, overview.label(analysis), colour, size=_size(runs)))
-    unit = overview.unit if key in ("mean", "std") else ""
-    y_label = with_unit("Half-width" if true is None else "Error", unit)
+    y_label = with_unit("Half-width" if true is None else "Error", overview.unit_of(key))
     if overview.running:
-        note = "Waiting for the first complete estimate."
-    elif true is None and _analyses(overview):
+        note = overview.running.note
+    elif true is None and overview.current:
         note = "These methods give no interval.\nSet a reference to see their error."
     else:
         note = "Press Run to see the error fall."

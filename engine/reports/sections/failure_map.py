@@ -34,9 +34,7 @@ def failure_map(overview: Overview, result: AnalysisResult, across: str, up: str
     size = 5 if len(cloud.states) > 200 else 8
     series = [
         Series("points", *runs("s"), "Safe", BLUE, size=size),
-        Series(
-            "points", *runs("f"), f"Failure: {result.options.get('event', '')}", RED, size=size + 1, symbol="triangle"
-        ),
+        Series("points", *runs("f"), f"Failure: {overview.event_of(result)}", RED, size=size + 1, symbol="triangle"),
         Series("points", *runs("x"), "No result from the model", GREY, size=size + 3, symbol="cross"),
     ]
     if points := [mode.point for mode in diagnosis.modes]:

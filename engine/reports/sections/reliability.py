@@ -59,7 +59,7 @@ def design_point_table(overview: Overview, result: AnalysisResult) -> Table:
         else:
             rows.append([label, "a field", "", "", importance])
     heading = "Design point" if diagnosis.basis == "gradient" else "Likeliest sample"
-    return Table("", ["Input", "Mean", heading, "How extreme", "Importance"], rows)
+    return Table("Inputs at failure", ["Input", "Mean", heading, "How extreme", "Importance"], rows)
 
 
 def _digits(mean: float, value: float) -> int:

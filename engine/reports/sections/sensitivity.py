@@ -6,7 +6,7 @@ from engine.common.charts import Chart, Series
 from engine.methods.results import AnalysisResult, Interval
 from engine.methods.surrogate.records import ShareIntervals, Surrogates
 from engine.reports.blocks import Block, Cell, Number, Table, Text
-from engine.reports.overview import SECTIONS, Overview, Section
+from engine.reports.overview import SECTIONS, Overview, Section, assumption_of
 
 _MOST_BARS = 12
 _NEGLIGIBLE = 0.01
@@ -63,8 +63,8 @@ def _sentence(
     minor = [name for name in names if intervals.get("total", ends)[name][1] < _NEGLIGIBLE]
     if minor:
         text += f" {_listed(minor)} {'accounts' if len(minor) == 1 else 'each account'} for less than 1 %."
-    assumed = {"independent": ", assuming independent inputs", "gaussian": ", assuming a Gaussian copula"}
-    return f"{text} From {overview.label(result)}{assumed.get(result.options.get('dependence', ''), '')}."
+    assumed = assumption_of(result)
+    return f"{text} From {overview.label(result)}{f', assuming {assumed}' if assumed else ''}."
 
 
 def _listed(names: list[str]) -> str:

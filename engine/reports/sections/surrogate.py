@@ -71,7 +71,7 @@ def _beside_qpem(overview: Overview, refined: OutputSummary, plain: OutputSummar
     for key, title in MOMENT_TITLES.items():
         number, rough = moment_number(refined, key), plain.moment(key)
         difference = None if rough is None or number.value is None else rough - number.value
-        name = with_unit(title, overview.unit if key in ("mean", "std") else "")
+        name = with_unit(title, overview.unit_of(key))
         width = Number(refined.half_width(key), digits=2)
         rows.append([name, number, width, Number(rough, number.error), Number(difference, number.error)])
     headers = ["Statistic", "Refined", "± (95 %)", "Plain QPEM", "Plain minus refined"]

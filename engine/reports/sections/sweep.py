@@ -8,11 +8,10 @@ from engine.common.charts import GREY, PALETTE, Chart, Series, with_unit
 from engine.methods.moments import impossible
 from engine.methods.point_estimates.qpem import Sweep
 from engine.methods.results import MOMENT_TITLES, MOMENTS, AnalysisResult
-from engine.reports.answer import moment_number
+from engine.reports.answer import moment_headers, moment_number
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.overview import SECTIONS, Overview, Section
 from engine.reports.reference import reference_of
-from engine.reports.sections.comparison import moment_headers
 
 ADVICE = (
     "ζ moves only the skewness, and ξ only the kurtosis. Where they or r move a moment much, QPEM does not settle it: "
@@ -34,7 +33,7 @@ def sweep_table(output: str, unit: str, sweep: Sweep, scalings: Sequence[tuple[f
             remark = "a run failed" if summary.mean is None else "impossible" if impossible(summary) else ""
             settings = [Number(value, digits=_digits(value)) for value in (radius.r, zeta, xi)]
             rows.append([*settings, *(moment_number(summary, key) for key in MOMENTS), remark])
-    return Table("", ["r", "ζ", "ξ", *moment_headers(unit), "Remarks"], rows)
+    return Table("", ["r", "ζ", "ξ", *moment_headers(unit), "Remarks"], rows).without_empty_columns()
 
 
 def _digits(value: float) -> int:
@@ -67,7 +66,7 @@ def radius_charts(overview: Overview, result: AnalysisResult, sweep: Sweep, zeta
         values = np.array([sweep.moments(each, overview.output, zeta, xi).moment(key) for each in sweep.radii], float)
         series = [Series("line-points", radii, values, result.name, overview.colour(result.name))]
         series += _reference_line(overview, key, radii[0], radii[-1])
-        y_label = with_unit(title, overview.unit if key in ("mean", "std") else "")
+        y_label = with_unit(title, overview.unit_of(key))
         charts.append(Chart(f"{title} against r", "r", y_label, series))
     return charts
 

@@ -1,6 +1,5 @@
 """A chart's axes and series, drawn by pyqtgraph, with a hover read-out."""
 
-import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,7 +45,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
             if axis.textPen().color() != colour("muted"):
                 axis.setPen(colour("disabled"))
                 axis.setTextPen(colour("muted"))
-            axis.setLabel(html.escape(text) or None, color=colour("muted").name())
+            axis.set_title(text, colour("muted").name())
             axis.setTicks(None if self._items else [[]])
         self._name_rows(chart.y_names if self._items else ())
         plot.invertY(bool(chart.y_names))

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy, QStackedWidget, QToolButton
 
 from engine.common.charts import Chart, Series
-from engine.reports.blocks import Cell
+from engine.reports.chart_numbers import chart_table
 from gui.plots.canvas import Canvas
 from gui.tasks import TaskRunner
 from gui.theme import icon, theme
@@ -27,10 +27,15 @@ def legend_text(series: Iterable[Series]) -> str:
     """Markup for a legend, with each label once."""
     entries = {each.label: each for each in series if each.label}
     return " &nbsp; ".join(
-        f'<span style="color:{each.colour}">{_MARKS.get(each.kind) or _POINT_MARKS[each.symbol]}</span>&nbsp;'
+        f'<span style="color:{_mark_colour(each)}">{_MARKS.get(each.kind) or _POINT_MARKS[each.symbol]}</span>&nbsp;'
         + html.escape(text).replace(" ", "&nbsp;" if len(text) < 40 else " ")
         for text, each in entries.items()
     )
+
+
+def _mark_colour(series: Series) -> str:
+    """Areas are drawn pale. Qt reads the first two digits as the opacity."""
+    return f"#70{series.colour[1:]}" if series.kind in ("band", "histogram") else series.colour
 
 
 def legend_label() -> QLabel:
@@ -65,6 +70,8 @@ class ChartView(QFrame):
         self._retry = QTimer(self, singleShot=True, interval=_TURN_MILLISECONDS)
         self._retry.timeout.connect(self._show_area)
         self._title, self._legend, self._note = label(role="heading"), legend_label(), label(role="muted")
+        self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._legend.setContentsMargins(0, 3, 0, 0)
         self._note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.area = QStackedWidget()
         self.area.addWidget(self._note)
@@ -137,10 +144,8 @@ class ChartView(QFrame):
         menu.popup(point)
 
     def _copy_numbers(self) -> None:
-        rows: list[list[Cell | float]] = [["Series", self.chart.x_label, self.chart.y_label]]
-        for series in self.chart.series:
-            rows += [[series.label, x, y] for x, y in zip(series.x, series.y, strict=False)]
-        copy_cells(rows)
+        table = chart_table(self.chart)
+        copy_cells([table.headers, *table.rows])
 
     def _export(self) -> None:
         chart = self.chart

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.common.data import Data
 from engine.common.monitor import Monitor, Progress
 from engine.common.numbers import counted, duration
 from gui.document import Document
@@ -72,6 +73,7 @@ class RunController(QObject):
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self._document = document
+        self.data: Data | None = None  # the project as it was when the run began
         self.live: LiveAnalysis | None = None
         self.finished: dict[str, AnalysisResult] = {}  # by this run
         self.outcome = ""
@@ -87,7 +89,8 @@ class RunController(QObject):
         return self._runner.busy
 
     def start(self, names: Sequence[str], settings: "ExecutionSettings") -> None:
-        data, path = self._document.data, self._document.path
+        self.data = data = self._document.data
+        path = self._document.path
 
         def work(monitor: Monitor) -> "list[AnalysisResult]":
             from engine.study import Study, run_analyses

@@ -110,7 +110,7 @@ def test_an_analysis_is_added_with_an_event_built_from_its_parts(app):
     app.type("Threshold", "19,8")
     assert app.document.get(("analyses", 1, "event")) == "y >= 19.8"
     app.run()
-    odds = re.search(r"The chance that y >= 19.8 is about 1 in (\d+); between", app.text())
+    odds = re.search(r"The chance that y is at least 19.8 is about 1 in (\d+); between", app.text())
     assert int(odds[1]) == pytest.approx(40, abs=2)
 
 
@@ -126,7 +126,7 @@ def test_the_first_study_by_keyboard_alone(app):
     app.press("\t\t\t\t\r")
     app.press("24")
     app.run()
-    least, most = re.search(r"w >= 24 is about .* between 1 in (\d+) and 1 in (\d+)", app.text()).groups()
+    least, most = re.search(r"w is at least 24 mm is about .* between 1 in (\d+) and 1 in (\d+)", app.text()).groups()
     assert int(least) < 379.1 < int(most)  # by quadrature over EI
     app.choose("Analysis", "moments")
     app.settle()
@@ -137,7 +137,7 @@ def test_the_distribution_agrees_with_the_answer_at_its_own_event(app):
     app.open(using(SUM, "mc", samples=3000, event="y >= 18"))
     app.run()
     app.tab("Distribution")
-    headline, at_threshold = re.findall(r"The chance that y (?:>=|is at least) 18 is about (1 in \d+)", app.text())
+    headline, at_threshold = re.findall(r"The chance that y is at least 18 is about (1 in \d+)", app.text())
     assert headline == at_threshold
 
 
@@ -148,11 +148,11 @@ def test_warnings_that_do_not_fit_are_announced(app):
     app.run()
     app.click("Show the whole answer, with its 3 warnings")
     app.settle()
-    assert not app.page.tab_bar.isVisible()
+    assert not app.page.tabs.bar.isVisible()
     warnings = [each for each in app.page.answer.findChildren(QLabel) if each.property("role") == "warning"]
     assert len(warnings) == 3 and not any(each.visibleRegion().isEmpty() for each in warnings)
     app.click("Back to the plots")
-    assert app.page.tab_bar.isVisible()
+    assert app.page.tabs.bar.isVisible()
 
 
 def test_a_formula_completes_long_names_but_leaves_whole_ones_alone(app):
@@ -165,7 +165,7 @@ def test_a_formula_completes_long_names_but_leaves_whole_ones_alone(app):
 def test_results_open_on_a_tab_that_has_something_to_show(app):
     app.open(SUM)
     app.run()
-    bar = app.page.tab_bar
+    bar = app.page.tabs.bar
     assert bar.tabText(bar.currentIndex()) == "Distribution"
 
 

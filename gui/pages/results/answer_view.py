@@ -1,13 +1,14 @@
 """The answer at the head of the Results page."""
 
-from PySide6.QtCore import QSize, QTimer, Signal
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QScrollArea, QSizePolicy, QWidget
 
 from engine.common.numbers import counted
-from engine.reports.blocks import Block, KeyFigures, Text
+from engine.reports.blocks import Block, Figure, KeyFigures, Text
 from gui.widgets.basic import button, column, restyle
 from gui.widgets.blocks import BlocksView
+from gui.widgets.table import copy_cells
 
 _SHARE_OF_WINDOW = 0.38
 
@@ -22,6 +23,8 @@ class AnswerView(QWidget):
         self._view, self._area = BlocksView(), QScrollArea(widgetResizable=True)
         self._area.setWidget(self._view)
         self._area.setAccessibleName("The answer")
+        self._figures: list[Figure] = []
+        QShortcut(QKeySequence.StandardKey.Copy, self._area, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
         self._warnings, self._is_unfolded = 0, False
         self._more = button("", self._toggle)
         self.setLayout(column(self._area, self._more, spacing=4))
@@ -30,6 +33,7 @@ class AnswerView(QWidget):
 
     def show_blocks(self, blocks: list[Block]) -> None:
         self._view.show_blocks(_in_one_row(blocks))
+        self._figures = [figure for block in blocks if isinstance(block, KeyFigures) for figure in block.figures]
         self._warnings = sum(isinstance(block, Text) and block.tone in ("warning", "error") for block in blocks)
         QTimer.singleShot(0, self, self._fit)
 
@@ -47,6 +51,9 @@ class AnswerView(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
+
+    def _copy(self) -> None:
+        copy_cells([[each.title, each.value, each.unit, *(each.interval or ())] for each in self._figures])
 
     def _needed_height(self) -> int:
         return max(self._view.heightForWidth(self.width()), self._view.minimumSizeHint().height()) + 6

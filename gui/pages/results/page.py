@@ -1,22 +1,18 @@
 """The answer first, and under it a tab for each way of looking at the results."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
-from engine.common.monitor import Monitor
 from engine.common.names import listing
 from engine.common.numbers import counted
-from engine.methods import METHODS
 from engine.methods.results import AnalysisResult
 from engine.reports.answer import answer_blocks, cost_line, leading_result
 from engine.reports.blocks import Block, Text
-from engine.reports.overview import SECTIONS, Overview, Running
+from engine.reports.overview import Overview, Running
 from gui.pages.base import Page
 from gui.pages.results.answer_view import AnswerView
-from gui.pages.results.tab import TABS, BlocksTab, ResultsTab
-from gui.tasks import TaskRunner
+from gui.pages.results.tab_set import TabSet
+from gui.recovery import has_solver_runs
 from gui.widgets.basic import STRETCH, button, column, empty_state, label, panel, row
 from gui.widgets.fields import Choice
 from gui.workspace import Workspace
@@ -45,29 +41,16 @@ class ResultsPage(Page):
         self._report = button("Report…", workspace.report_requested.emit, "file-document-outline")
         self.actions_row.addWidget(self._report)
 
-        self.answer = AnswerView()
-        self.tab_bar, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
-        self._tabs: dict[str, ResultsTab] = {}
-        self._blocks: dict[str, list[Block]] = {}
-        self._wanted_tab = ""
-        titles = {
-            each.name: (each.rank, each.title) for each in [*(t for t in TABS if t.name not in SECTIONS), *SECTIONS]
-        }
-        self._tab_names = sorted(titles, key=titles.__getitem__)
-        for name in self._tab_names:
-            self.tab_bar.addTab(titles[name][1])
-        self.tab_bar.currentChanged.connect(self._switch_tab)
-        self.tab_bar.tabBarClicked.connect(self._keep_tab)
-        details = panel(column(self.tab_bar, (self._stack, 1000), STRETCH, spacing=0))
-        self.answer.unfolded.connect(details.setHidden)
-        self._content = panel(column(self.answer, (details, 1000), STRETCH, spacing=0))
+        self.answer, self.tabs = AnswerView(), TabSet(workspace)
+        self.answer.unfolded.connect(self.tabs.setHidden)
+        self._content = panel(column(self.answer, (self.tabs, 1000), STRETCH, spacing=0))
         advice = "Press Run. The answer appears here, and the error plots grow while the model runs."
         self._empty = empty_state("No results yet", advice, button("Run now", workspace.run, "play-outline"))
-        self.body.addWidget(self._content)
-        self.body.addWidget(self._empty)
+        advice = "The study is not ready to run. The list on the left shows what each step still needs."
+        self._unready = empty_state("No results yet", advice, button("Go to the first", workspace.run))
+        for view in (self._content, self._empty, self._unready):
+            self.body.addWidget(view)
 
-        self._presenter = TaskRunner(self)
-        self._presented: Overview | None = None
         self._live_timer = QTimer(self, singleShot=True, interval=_LIVE_MILLISECONDS)
         self._live_timer.timeout.connect(self._show_live)
         workspace.runs.updated.connect(lambda: None if self._live_timer.isActive() else self._live_timer.start())
@@ -78,10 +61,14 @@ class ResultsPage(Page):
         names = [str(entry.get("name")) for entry in study.analysis_entries]
         fresh = {name: each for name, each in runs.finished.items() if each.fingerprint == study.fingerprint(name)}
         results = stored.results | fresh  # the fresh ones include those that could not be stored
-        live = runs.live if runs.busy and runs.live and runs.live.name not in runs.finished else None
-        running = Running(live.name, live.method, tuple(live.history)) if live else None
+        out_of_date = stored.out_of_date - set(fresh)
+        running = None
+        if (live := runs.live) and live.name not in runs.finished:
+            has_no_answer = live.name not in results or live.name in out_of_date or results[live.name].error
+            if runs.busy or (has_no_answer and runs.data == study.data):
+                running = Running(live.name, live.method, tuple(live.history), stopped=not runs.busy)
         in_order = [results[name] for name in dict.fromkeys(names) if name in results]
-        return Overview(study, in_order, self.output.currentData() or "", stored.out_of_date - set(fresh), running)
+        return Overview(study, in_order, self.output.currentData() or "", out_of_date, running)
 
     def refresh(self) -> None:
         self.output.offer({name: name for name in self.document.study.output_names})
@@ -92,34 +79,28 @@ class ResultsPage(Page):
         self._report.setVisible(bool(overview.results))
         self._output_choice.setVisible(self.output.count() > 1)
         self._analysis_choice.setVisible(self.analysis.count() > 1)
-        has_content = bool(overview.results or self.workspace.runs.live or self.document.results.unreadable)
-        has_content |= self.workspace.runs.busy or bool(
-            overview.study.model and overview.study.model.slow and self._has_runs()
-        )
+        has_content = bool(overview.results) or self._has_other_content()
+        is_ready = not (overview.study.problems or overview.study.missing)
         self._content.setVisible(has_content)
-        self._empty.setVisible(not has_content)
+        self._empty.setVisible(not has_content and is_ready)
+        self._unready.setVisible(not has_content and not is_ready)
         self.lead_label.setText(cost_line(result) if result else "")
         self._show_answer(overview, result)
-        if not _same_results(overview, self._presented):
-            self._presented = overview
-            self._presenter.start(lambda monitor: _all_blocks(overview, monitor), self._take_blocks)
-        self._show_tabs(overview)
+        self.tabs.show_results(overview, result)
 
     def entry(self) -> QWidget | None:
-        return None
+        return next((each for each in (self.analysis, self.output, self.tabs.bar) if each.isVisible()), None)
 
     def show_analysis(self, name: str) -> None:
         """Head the page with this analysis, now or as soon as it has a result."""
         self._picked = name
         self.refresh()
 
-    def show_tab(self, name: str) -> None:
-        """Go to a tab, now or as soon as it has something to show."""
-        self._wanted_tab = name
-        self._show_tabs(self.overview())
-
-    def _has_runs(self) -> bool:
-        return self.document.files_folder.is_dir()
+    def _has_other_content(self) -> bool:
+        """Whether, without a result, there is still something to show: runs, or why a result is unreadable."""
+        runs, model = self.workspace.runs, self.document.study.model
+        has_runs = bool(model and model.slow) and has_solver_runs(self.document.path)
+        return bool(runs.busy or runs.live or has_runs or self.document.results.unreadable)
 
     def _chosen(self, overview: Overview) -> AnalysisResult | None:
         return next((each for each in overview.results if each.name == self._picked), leading_result(overview))
@@ -140,82 +121,17 @@ class ResultsPage(Page):
             blocks.append(Text(waiting if runs.busy else idle, "answer"))
         self.answer.show_blocks(blocks)
 
-    def _take_blocks(self, blocks: dict[str, list[Block]]) -> None:
-        self._blocks = blocks
-        self._show_tabs(self.overview())
-
-    def _keep_tab(self, index: int) -> None:
-        if index >= 0:
-            self._wanted_tab = self._tab_names[index]
-
-    def _switch_tab(self, index: int) -> None:
-        self._keep_tab(index)
-        self._show_current_tab(self.overview())
-
-    def _show_tabs(self, overview: Overview) -> None:
-        for section in (each for each in SECTIONS if each.live):
-            self._blocks[section.name] = section.blocks(overview)
-        shown = [name for name in self._tab_names if _tab_type(name).applies(overview, self._blocks.get(name, []))]
-        self.tab_bar.blockSignals(True)
-        for index, name in enumerate(self._tab_names):
-            if self.tab_bar.isTabVisible(index) != (name in shown):  # a needless call cancels Qt's pending layout
-                self.tab_bar.setTabVisible(index, name in shown)
-        if shown:
-            self.tab_bar.setCurrentIndex(self._tab_names.index(self._tab_to_show(overview, shown)))
-        self.tab_bar.blockSignals(False)
-        self._stack.setVisible(bool(shown))
-        self._show_current_tab(overview)
-
-    def _tab_to_show(self, overview: Overview, shown: list[str]) -> str:
-        """The user's choice, or else the first that has something on the analysis in hand, or is about to."""
-        if self._wanted_tab in shown:
-            return self._wanted_tab
-        result = None if overview.running else self._chosen(overview)
-        method = METHODS.get(subject.method) if (subject := overview.running or result) else None
-        if method and method.goal != "reliability" and not (result and result.reliability):
-            first = self._tab_names.index("sensitivity" if method.goal == "sensitivity" else "errors")
-            shown = [name for name in shown if name in self._tab_names[first:]] or shown
-        filled = [] if self.workspace.runs.busy else [name for name in shown if self._blocks.get(name)]
-        return (filled or shown)[0]
-
-    def _show_current_tab(self, overview: Overview) -> None:
-        name = self._tab_names[self.tab_bar.currentIndex()]
-        if name not in self._tabs:
-            self._tabs[name] = _tab_type(name)(self.workspace)
-            self._stack.addWidget(self._tabs[name])
-        self._stack.setCurrentWidget(self._tabs[name])
-        self._tabs[name].show_results(overview, self._blocks.get(name, []), self.analysis.currentData() or "")
-
     def _show_live(self) -> None:
-        name = self._tab_names[self.tab_bar.currentIndex()]
-        if self.isVisible() and self.workspace.runs.busy and name in SECTIONS and SECTIONS[name].live:
-            self._show_tabs(self.overview())
+        if self.isVisible() and self.workspace.runs.busy and self.tabs.is_live:
+            overview = self.overview()
+            self.tabs.show_results(overview, self._chosen(overview))
 
 
 def _troubles_of_others(overview: Overview, result: AnalysisResult) -> list[Block]:
     troubled = [
-        f"{each.name} ({'not finished' if each.error else counted(len(each.warnings), 'warning')})"
+        f"{each.name} {'did not finish' if each.error else 'has ' + counted(len(each.warnings), 'warning')}"
         for each in overview.results
         if each is not result and (each.error or each.warnings)
     ]
-    return [Text(f"Under Analysis, see also: {listing(troubled, 4)}.", "muted")] if troubled else []
-
-
-def _tab_type(name: str) -> type[ResultsTab]:
-    return TABS.get(name) or BlocksTab
-
-
-def _same_results(new: Overview, old: Overview | None) -> bool:
-    return (
-        old is not None
-        and new.study.data is old.study.data
-        and replace(new, study=old.study, running=old.running) == old
-    )
-
-
-def _all_blocks(overview: Overview, monitor: Monitor) -> dict[str, list[Block]]:
-    blocks = {}
-    for section in (each for each in SECTIONS if not each.live):
-        monitor.check()
-        blocks[section.name] = section.blocks(overview)
-    return blocks
+    advice = f"Choose {'it' if len(troubled) == 1 else 'one'} under Analysis to read why."
+    return [Text(f"{listing(troubled, 4)}. {advice}", "muted")] if troubled else []

@@ -14,6 +14,12 @@ from gui.widgets.fields import Choice, number_text, typed_number
 _NONE, _KNOWN = 0, 1  # the other choices are analyses' names
 
 
+def edit_reference(parent: QWidget, document: Document, output: str) -> None:
+    dialog = ReferenceDialog(parent, document, output)
+    dialog.exec()
+    dialog.deleteLater()
+
+
 class ReferenceDialog(QDialog):
     def __init__(self, parent: QWidget, document: Document, output: str) -> None:
         super().__init__(parent)

@@ -6,11 +6,17 @@ from typing import ClassVar
 from PySide6.QtWidgets import QWidget
 
 from engine.common.registry import Registry
+from engine.methods.results import AnalysisResult
 from engine.reports.blocks import Block
 from engine.reports.overview import Overview
 from gui.widgets.basic import column, panel, scrolling
 from gui.widgets.blocks import BlocksView
 from gui.workspace import Workspace
+
+
+def preferred(results: Sequence[AnalysisResult], chosen: str) -> AnalysisResult | None:
+    """The chosen one if it is among the results that a tab can show, or else the first of them."""
+    return min(results, key=lambda result: result.name != chosen, default=None)
 
 
 class ResultsTab(QWidget):
@@ -23,6 +29,7 @@ class ResultsTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
+        self.setContentsMargins(0, 8, 0, 0)
 
     @classmethod
     def applies(cls, overview: Overview, blocks: Sequence[Block]) -> bool:
@@ -37,7 +44,6 @@ class BlocksTab(ResultsTab):
         super().__init__(workspace)
         self.view = BlocksView()
         self.content = column((self.view, 1))
-        self.content.setContentsMargins(0, 8, 0, 0)
         self.setLayout(column(scrolling(panel(self.content))))
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:

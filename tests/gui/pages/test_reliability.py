@@ -20,7 +20,7 @@ def test_the_results_show_the_path_the_causes_and_the_runs(app):
     analyses = [{"name": method, "method": method, "event": "y < 0"} for method in ("form", "importance")]
     app.open(PLANE | {"analyses": analyses})
     app.run()
-    assert "The chance that y < 0 is about 1 in" in app.text() and "; between 1 in" in app.text()
+    assert "The chance that y is below 0 is about 1 in" in app.text() and "; between 1 in" in app.text()
 
     app.tab("Probability")
     estimates, path = charts(app)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from engine.reports.blocks import Block
 from engine.reports.overview import Overview
 from engine.reports.reference import is_outdated, reference_of
-from gui.pages.results.reference import ReferenceDialog
+from gui.pages.results.reference import edit_reference
 from gui.pages.results.tab import TABS, BlocksTab
 from gui.widgets.basic import button, label, row
 from gui.workspace import Workspace
@@ -26,9 +26,7 @@ class ComparisonTab(BlocksTab):
         self._reference.setText(_about_the_reference(overview))
 
     def _edit_reference(self) -> None:
-        dialog = ReferenceDialog(self, self.workspace.document, self._output)
-        dialog.exec()
-        dialog.deleteLater()
+        edit_reference(self, self.workspace.document, self._output)
 
 
 def _about_the_reference(overview: Overview) -> str:

@@ -10,18 +10,16 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLineEdit
 
 from engine.common.numbers import parse_typed
-from engine.methods.results import AnalysisResult
 from engine.reports.blocks import Block
-from engine.reports.distributions import Chance, chance_sentence
 from engine.reports.overview import Overview
 from engine.reports.sections.distribution import (
     Found,
     distribution_charts,
     distributions,
+    failure_threshold,
     quantile_table,
     threshold_sentence,
 )
-from gui.pages.analyses.event import COMPARISONS
 from gui.pages.results.tab import TABS, ResultsTab
 from gui.plots.chart_view import ChartView
 from gui.theme import colour, theme
@@ -83,9 +81,8 @@ class DistributionTab(ResultsTab):
         self.quantiles = TableView()
         self.markers = [_Threshold(self.density), _Threshold(self.cumulative)]
         question = row(label("Threshold", wrap=False), self.side, self.threshold, self._unit, (self._chance, 1))
-        layout = column(question, (row((self.density, 1), (self.cumulative, 1), self.quantiles), 1), self._source)
-        layout.setContentsMargins(0, 8, 0, 0)
-        self.setLayout(layout)
+        views = row((self.density, 1), (self.cumulative, 1), self.quantiles)
+        self.setLayout(column(question, (views, 1), self._source))
         self.side.activated.connect(self._ask)
         self.threshold.textEdited.connect(self._ask)
         for marker in self.markers:
@@ -131,25 +128,11 @@ class DistributionTab(ResultsTab):
         if not self._shown or value is None or not math.isfinite(value):
             self._chance.setText("Type a number, without separators for thousands.")
             return
-        overview, (result, distribution) = self._shown
-        own = _own_answer(overview, result, value, above)
-        self._chance.setText(own or threshold_sentence(overview, distribution, value, above))
+        self._chance.setText(threshold_sentence(*self._shown, value, above))
         for view, marker in zip((self.density, self.cumulative), self.markers, strict=True):
             marker.place(value, above)
             if not dragging:
                 _bring_into_view(view, value)
-
-
-def _own_answer(overview: Overview, result: AnalysisResult, threshold: float, above: bool) -> str:
-    """At the analysis's own event, its own figure: one read off the distribution would differ a little."""
-    analysis, found = overview.study.analyses.get(result.name), result.reliability
-    if result.name in overview.out_of_date or not (analysis and analysis.event and analysis.event.threshold):
-        return ""
-    output, relation, value = analysis.event.threshold
-    if not found or found.approximation or (output, value, ">" in relation) != (overview.output, threshold, above):
-        return ""
-    event = f"{output} {COMPARISONS[relation]} {value:.12g} {overview.unit}".strip()
-    return chance_sentence(event, Chance(found.pf, found.interval)) if found.pf else ""
 
 
 def _bring_into_view(view: ChartView, value: float) -> None:
@@ -161,12 +144,10 @@ def _bring_into_view(view: ChartView, value: float) -> None:
 
 
 def _first_question(overview: Overview, found: Found) -> tuple[str, bool]:
-    """A failure threshold on this output, this analysis's own before any other's; or else the upper 5 %."""
+    """The study's own threshold of failure, or else the upper 5 %."""
     result, distribution = found
-    for analysis in sorted(overview.study.analyses.values(), key=lambda each: each.name != result.name):
-        if analysis.event and analysis.event.threshold and analysis.event.threshold[0] == overview.output:
-            _, relation, value = analysis.event.threshold
-            return number_text(value), ">" in relation
+    if threshold := failure_threshold(overview, result):
+        return number_text(threshold[0]), threshold[1]
     summary = distribution.summary
     return _rounded(summary.quantiles.get("0.95", summary.mean or 0), summary.std or 1), True
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout
 
 from engine.common.charts import GREY, Chart, Series
@@ -10,13 +11,14 @@ from engine.methods import METHODS
 from engine.reports.blocks import Block
 from engine.reports.overview import Overview
 from engine.reports.sections.errors import error_charts, explanation
-from gui.pages.results.reference import ReferenceDialog
+from gui.pages.results.reference import edit_reference
 from gui.pages.results.tab import TABS, ResultsTab
 from gui.plots.chart_view import ChartView, legend_label, legend_text
 from gui.widgets.basic import button, column, label, row
 from gui.workspace import Workspace
 
 _MOST_ARRIVALS = 1500
+_HEIGHT_FOR_TWO_ROWS, _WIDTH_FOR_ONE_ROW = 420, 900  # on a low screen, two rows would leave the curves flat
 
 
 @TABS.register
@@ -29,17 +31,24 @@ class ErrorsTab(ResultsTab):
         self.arrivals = ChartView(legend=False)
         self._explanation, self._legend = label(role="muted"), legend_label()
         self._output = ""
-        self._grid = QGridLayout()
-        for place, view in enumerate(self.panels):
-            self._grid.addWidget(view, place // 2, place % 2)
-            self._grid.setColumnStretch(place % 2, 4)
-            self._grid.setRowStretch(place // 2, 1)
-        self._grid.addWidget(self.arrivals, 0, 2, 2, 1)
-        heading = row(
-            (column(self._legend, self._explanation, spacing=2), 1), button("Reference…", self._edit_reference)
-        )
-        self.setLayout(column(heading, (self._grid, 1), spacing=6))
-        self.layout().setContentsMargins(0, 6, 0, 0)  # type: ignore[union-attr]
+        self._grid, self._columns = QGridLayout(), 0
+        reference = button("Reference…", self._edit_reference)
+        heading = row((column(self._legend, self._explanation, spacing=2), 1), reference)
+        self.setLayout(column(heading, (row((self._grid, 4), (self.arrivals, 1), spacing=6), 1), spacing=6))
+        self._lay_out(2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._lay_out(2 if self.height() >= _HEIGHT_FOR_TWO_ROWS or self.width() < _WIDTH_FOR_ONE_ROW else 4)
+
+    def _lay_out(self, columns: int) -> None:
+        if columns != self._columns:
+            self._columns = columns
+            for place, view in enumerate(self.panels):
+                self._grid.removeWidget(view)
+                self._grid.addWidget(view, place // columns, place % columns)
+                self._grid.setColumnStretch(place, int(place < columns))
+                self._grid.setRowStretch(place, int(place < len(self.panels) // columns))
 
     @classmethod
     def applies(cls, overview: Overview, blocks: Sequence[Block]) -> bool:
@@ -57,18 +66,13 @@ class ErrorsTab(ResultsTab):
         self._legend.setText(legend_text(series for chart in charts for series in chart.series))
         arrivals = self._arrivals_chart(overview)
         self.arrivals.setVisible(arrivals is not None)
-        self._grid.setColumnStretch(2, 3 if arrivals else 0)
         if arrivals:
             self.arrivals.show_chart(arrivals)
 
     def _arrivals_chart(self, overview: Overview) -> Chart | None:
         live, names = self.workspace.runs.live, overview.study.output_names
-        if (
-            not live
-            or not live.outputs
-            or overview.output not in names
-            or live.name in overview.out_of_date - {getattr(overview.running, "name", None)}
-        ):
+        is_current = live and live.name in {each.name for each in overview.current}
+        if not (live and is_current and live.outputs and overview.output in names):
             return None
         column_of_output, first = names.index(overview.output), max(len(live.outputs) - _MOST_ARRIVALS, 0)
         values = np.array(
@@ -81,9 +85,7 @@ class ErrorsTab(ResultsTab):
         if failed.any():
             floor = np.full(failed.sum(), np.nanmin(values))
             series.append(Series("points", numbers[failed], floor, "Failed run", GREY, size=8, symbol="cross"))
-        return Chart(f"Solver runs: {live.name}", "Run", overview.output_label, series)
+        return Chart("Solver runs", f"Run of {live.name}", overview.output_label, series)
 
     def _edit_reference(self) -> None:
-        dialog = ReferenceDialog(self, self.workspace.document, self._output)
-        dialog.exec()
-        dialog.deleteLater()
+        edit_reference(self, self.workspace.document, self._output)

@@ -6,7 +6,7 @@ from engine.methods.results import AnalysisResult
 from engine.reports.blocks import Block
 from engine.reports.overview import Overview
 from engine.reports.sections.failure_map import CAUTION, axes_of, failure_map, mapped
-from gui.pages.results.tab import TABS, ResultsTab
+from gui.pages.results.tab import TABS, ResultsTab, preferred
 from gui.plots.chart_view import ChartView
 from gui.widgets.basic import STRETCH, column, label, panel, row
 from gui.widgets.fields import Choice
@@ -29,14 +29,11 @@ class FailureMapTab(ResultsTab):
             parts += [label(name), box]
         controls = panel(column(*parts, label(CAUTION, "muted"), STRETCH, spacing=4))
         controls.setFixedWidth(210)
-        content = row(controls, (self.chart, 1), spacing=12)
-        content.setContentsMargins(0, 8, 0, 0)
-        self.setLayout(content)
+        self.setLayout(row(controls, (self.chart, 1), spacing=12))
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
-        if not (results := mapped(overview)):
+        if not (result := preferred(mapped(overview), chosen)):
             return
-        result = next((each for each in results if each.name == chosen), results[0])
         names, picked = axes_of(result), [box.currentData() for box in (self.across, self.up)]
         wanted = picked if self._picked and set(picked) <= set(names) else names[:2]
         for box, name in zip((self.across, self.up), wanted, strict=True):

@@ -11,7 +11,7 @@ from engine.reports.sections.reliability import (
     further_tables,
     importance_chart,
 )
-from gui.pages.results.tab import TABS, ResultsTab
+from gui.pages.results.tab import TABS, ResultsTab, preferred
 from gui.plots.chart_view import ChartView
 from gui.widgets.basic import STRETCH, column, label, panel, row, scrolling
 from gui.widgets.blocks import BlocksView
@@ -29,13 +29,11 @@ class CausesTab(ResultsTab):
         self.table, self.chart, self.more = TableView(most_rows=12), ChartView(legend=False), BlocksView()
         self.chart.setMinimumHeight(220)
         content = column(self._explanation, (row((column(self.table, STRETCH), 3), (self.chart, 2)), 1), self.more)
-        content.setContentsMargins(0, 8, 0, 0)
         self.setLayout(column(scrolling(panel(content))))
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
-        if not (results := diagnosed(overview)):
+        if not (result := preferred(diagnosed(overview), chosen)):
             return
-        result = next((each for each in results if each.name == chosen), results[0])
         source = "" if result.name == chosen else f"From {overview.label(result)}. "
         self._explanation.setText(source + explanation(result))
         self.table.show_table(design_point_table(overview, result))

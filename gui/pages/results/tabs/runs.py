@@ -18,9 +18,7 @@ class RunsTab(ResultsTab):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        layout = column(RunsView(workspace))
-        layout.setContentsMargins(0, 8, 0, 0)
-        self.setLayout(layout)
+        self.setLayout(column(RunsView(workspace)))
 
     @classmethod
     def applies(cls, overview: Overview, blocks: Sequence[Block]) -> bool:

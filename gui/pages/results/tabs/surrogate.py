@@ -6,7 +6,7 @@ from engine.reports.blocks import Block
 from engine.reports.overview import Overview
 from engine.reports.sections.sensitivity import results_with_shares, sensitivity_blocks
 from engine.reports.sections.surrogate import results_with_surrogates, surrogate_blocks
-from gui.pages.results.tab import TABS, BlocksTab
+from gui.pages.results.tab import TABS, BlocksTab, preferred
 
 
 @TABS.register
@@ -14,8 +14,8 @@ class SurrogateTab(BlocksTab):
     name = "surrogate"
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
-        results = sorted(results_with_surrogates(overview), key=lambda result: result.name != chosen)
-        self.view.show_blocks(surrogate_blocks(overview, results[0]) if results else [])
+        result = preferred(results_with_surrogates(overview), chosen)
+        self.view.show_blocks(surrogate_blocks(overview, result) if result else [])
 
 
 @TABS.register
@@ -23,5 +23,5 @@ class SensitivityTab(BlocksTab):
     name = "sensitivity"
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
-        results = sorted(results_with_shares(overview), key=lambda result: result.name != chosen)
-        self.view.show_blocks(sensitivity_blocks(overview, results[0]) if results else [])
+        result = preferred(results_with_shares(overview), chosen)
+        self.view.show_blocks(sensitivity_blocks(overview, result) if result else [])

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QTextBrow
 
 import resources
 from gui.theme import colour, theme
-from gui.widgets.basic import column, row
+from gui.widgets.basic import column, restyle, row
 from gui.widgets.fonts import fixed_font
 
 _PAGE = Qt.ItemDataRole.UserRole
@@ -31,6 +31,11 @@ def page_text(page: str) -> str:
     return (_FOLDER / f"{page}.md").read_text("utf-8")
 
 
+def _anchor(heading: str) -> str:
+    """As GitHub makes it, so that the same links work there."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 class Manual(QWidget):
     """A window of its own, so that it can stay open beside the work."""
 
@@ -38,6 +43,8 @@ class Manual(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Manual – Sigmavine")
         self.search, self.contents, self.browser = QLineEdit(), QListWidget(), QTextBrowser()
+        for widget, name in ((self.search, "Search"), (self.contents, "Pages"), (self.browser, "Page")):
+            widget.setAccessibleName(name)
         self.search.setPlaceholderText("Search (Ctrl+F)")
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._find_next)
@@ -67,10 +74,7 @@ class Manual(QWidget):
                 self.contents.setCurrentItem(item)
         block = self.browser.document().begin()
         while heading and block.isValid():
-            if (
-                block.blockFormat().headingLevel()
-                and re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-") == heading
-            ):
+            if block.blockFormat().headingLevel() and _anchor(block.text()) == heading:
                 top = self.browser.document().documentLayout().blockBoundingRect(block).top()
                 self.browser.verticalScrollBar().setValue(round(top))
             block = block.next()
@@ -104,9 +108,9 @@ class Manual(QWidget):
     def _filter(self, text: str) -> None:
         for item in self._items():
             item.setHidden(text.lower() not in page_text(item.data(_PAGE)).lower())
-        if (
-            found := [item for item in self._items() if not item.isHidden()]
-        ) and self.contents.currentItem() not in found:
+        found = [item for item in self._items() if not item.isHidden()]
+        restyle(self.search, "invalid", not found)
+        if found and self.contents.currentItem() not in found:
             self.contents.setCurrentItem(found[0])
         elif text:
             self.browser.moveCursor(QTextCursor.MoveOperation.Start)

@@ -1,29 +1,29 @@
 """New, Open, Save and Close, in such a way that no work and no solver run is lost."""
 
-import contextlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QEventLoop, QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QProgressDialog
 
 from engine.common.errors import SigmavineError
 from engine.project import SUFFIX, ProjectFile, empty_project
 from engine.project.examples import Example
+from gui.autosave import Autosave
 from gui.document import Document
-from gui.recovery import Scratch, Unsaved, abandoned, has_solver_runs
+from gui.recovery import Scratch, abandoned
 from gui.settings import remember_file
 from gui.tasks import TaskRunner, stop_all_tasks
 from gui.widgets.dialogs import ask, choose_file, choose_target, tell
+from gui.widgets.waiting import NO_INPUT, wait_for
 
 if TYPE_CHECKING:
     from gui.window import MainWindow
 
 T = TypeVar("T")
 _FILTER = f"Sigmavine project (*{SUFFIX})"
-_AUTOSAVE_MILLISECONDS = 2000
 
 
 class Projects(QObject):
@@ -32,12 +32,10 @@ class Projects(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window = window
-        self._scratch: Scratch | None = None
+        self._autosave: Autosave
+        self._is_open = False
         self._on_disk: bytes | None = None  # the project file as it was last read or written here
-        self._autosaver = TaskRunner(self)
         self._working = False  # on the project's files, which must not be taken for another program's doing
-        self._autosave_timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_MILLISECONDS)
-        self._autosave_timer.timeout.connect(self._autosave)
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
         application.applicationStateChanged.connect(self._notice_activation)
@@ -112,18 +110,13 @@ class Projects(QObject):
     def close(self) -> bool:
         if not self._may_leave():
             return False
-        self._autosave_timer.stop()
         stop_all_tasks()
-        if self._scratch:
-            self._scratch.discard()
-            self._scratch = None
+        self._autosave.discard()
+        self._is_open = False
         return True
 
     def keep_unsaved_work(self) -> None:
-        """For when the program is ended from outside."""
-        if self._scratch and self._has_unsaved_work():
-            with contextlib.suppress(SigmavineError):
-                self._scratch.keep(self._unsaved())
+        self._autosave.keep_at_once()
 
     def check_disk(self) -> None:
         """Take up what other programs have changed: the project file, and the decks and results beside it."""
@@ -139,11 +132,11 @@ class Projects(QObject):
             document.undo_stack.resetClean()
         elif not document.is_draft and _content(document.path) is None:
             document.undo_stack.resetClean()  # the window holds the only copy now
-        self._schedule_autosave()
+        self._autosave.schedule()
         document.review()
 
     def _notice_activation(self, state: Qt.ApplicationState) -> None:
-        is_free = self._scratch and not self._working and not QGuiApplication.modalWindow()
+        is_free = self._is_open and not self._working and not QGuiApplication.modalWindow()
         if state == Qt.ApplicationState.ApplicationActive and is_free:
             self.check_disk()
 
@@ -161,14 +154,13 @@ class Projects(QObject):
         return True
 
     def _show(self, file: ProjectFile, path: Path, scratch: Scratch, is_draft: bool, step: str) -> None:
-        if self._scratch:
-            self._autosaver.drop()
-            self._scratch.discard()
-        self._scratch, self._on_disk = scratch, _content(path)
+        if self._is_open:
+            self._autosave.discard()
         document = Document(file, path, is_draft)
+        self._is_open, self._autosave, self._on_disk = True, Autosave(document, scratch), _content(path)
+        self._autosave.failed.connect(partial(tell, self._window, "A crash would lose your changes: save them soon."))
         self._window.take(document, step)
-        for signal in (document.changed, self._window.workspace.runs.updated):
-            signal.connect(self._schedule_autosave)
+        self._window.workspace.runs.updated.connect(self._autosave.schedule)
         self.opened.emit()
 
     def _save_to(self, path: Path) -> bool:
@@ -185,28 +177,15 @@ class Projects(QObject):
         self._on_disk = _content(path)
         self._document.relocate(saved, path)
         remember_file(path.absolute())
-        self._autosave()
+        self._autosave.update()
         self.opened.emit()
         return True
 
     def _wait_for(self, failure: str, work: Callable[[], T]) -> T | None:
-        """Do file work in a task. The window keeps painting, but takes no input meanwhile."""
-        runner, loop = TaskRunner(self), QEventLoop()
-        results: list[T] = []
-        notice = QProgressDialog("Working on the project's files…", "", 0, 0, self._window)
-        notice.setCancelButton(None)
-        notice.setWindowTitle("Sigmavine")
-        notice.setMinimumDuration(1500)
-        notice.setValue(0)
-        runner.busy_changed.connect(lambda busy: None if busy else loop.quit())
-        runner.start(lambda _: work(), results.append, lambda error: tell(self._window, failure, error))
         self._working = True
-        loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        result = wait_for(self._window, failure, work)
         self._working = False
-        notice.reset()
-        notice.deleteLater()
-        runner.deleteLater()
-        return results[0] if results else None
+        return result
 
     def _may_stop_runs(self, why: str) -> bool:
         runs, trials = self._window.workspace.runs, self._window.findChildren(TaskRunner, "solver")
@@ -220,44 +199,19 @@ class Projects(QObject):
         for trial in trials:
             trial.cancel()
         while busy():
-            QGuiApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
+            QGuiApplication.processEvents(NO_INPUT | QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         return True
 
     def _may_leave(self) -> bool:
         self._window.commit_editor()
         if not self._may_stop_runs("Finished solver runs are kept. Those under way will have to be repeated."):
             return False
-        if not self._has_unsaved_work():
+        if not self._autosave.has_unsaved_work:
             return True
-        lost = "changes and solver runs" if self._has_unsaved_runs() else "changes"
+        lost = "changes and solver runs" if self._autosave.has_unsaved_runs else "changes"
         question = f'Save "{self._document.path.stem}"?'
         choice = ask(self._window, question, f"Its {lost} will be lost if you do not.", "Save", "Don't save")
         return self.save() if choice == "Save" else choice is not None
-
-    def _has_unsaved_runs(self) -> bool:
-        return self._document.is_draft and has_solver_runs(self._document.path)
-
-    def _has_unsaved_work(self) -> bool:
-        return not self._document.undo_stack.isClean() or self._has_unsaved_runs()
-
-    def _unsaved(self) -> Unsaved:
-        document = self._document
-        return Unsaved(ProjectFile(document.data, document.file.text), document.path, document.is_draft)
-
-    def _schedule_autosave(self) -> None:
-        if not self._autosave_timer.isActive():
-            self._autosave_timer.start()
-
-    def _autosave(self) -> None:
-        if not (scratch := self._scratch):
-            return
-        if self._autosaver.busy:
-            self._autosave_timer.start()
-        elif self._has_unsaved_work():
-            work = self._unsaved()
-            self._autosaver.start(lambda _: scratch.keep(work), lambda _: None)
-        else:
-            scratch.forget()
 
 
 def _content(path: Path) -> bytes | None:

@@ -1,15 +1,14 @@
 """The list of steps on the left of the window."""
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from gui.steps import STEPS
 from gui.theme import colour, icon
-from gui.widgets.basic import tooltip
+from gui.widgets.basic import Index, tooltip
 from gui.workspace import Workspace
 
-Index = QModelIndex | QPersistentModelIndex
 STATE, REASON = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.AccessibleDescriptionRole
 _BADGES = {
     "empty": ("circle-outline", "disabled"),

@@ -1,5 +1,6 @@
 """The steps of a study, and the state of each as the list on the left shows it."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -38,7 +39,10 @@ class Step:
 
 def _data(workspace: Workspace) -> Status:
     name = workspace.document.get(("data", "file"))
-    return ("ready", PurePath(str(name)).name) if name else ("empty", "Optional: measurements")
+    if not name:
+        return "empty", "Optional: measurements"
+    is_there = os.path.isfile(workspace.document.folder / str(name))  # noqa: PTH113  Path's own may raise
+    return ("ready", PurePath(str(name)).name) if is_there else ("caution", "File not found")
 
 
 def _inputs(workspace: Workspace) -> Status:

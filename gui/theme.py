@@ -45,6 +45,7 @@ QPushButton[role="primary"] { background: <accent>; border-color: <accent>; colo
 QPushButton[role="primary"]:focus { border-color: <text>; }
 QPushButton[role="warning"] { background: <warning-fill>; border-color: <warning>; font-weight: 600; }
 QPushButton:disabled { background: <window>; border-color: <border>; color: <disabled>; }
+QToolButton:focus { border: 2px solid <accent>; border-radius: 4px; }
 QLineEdit { background: <surface>; border: 1px solid <border>; border-radius: 3px; padding: 3px; }
 QLineEdit:focus { border-color: <accent>; }
 QLineEdit:disabled { background: <window>; }

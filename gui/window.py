@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QIcon, QUndoGroup
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QGuiApplication, QIcon, QUndoGroup
 from PySide6.QtWidgets import QAbstractItemView, QMainWindow, QStackedWidget, QWidget
 
 import resources
+from engine.common.errors import Location
 from engine.common.log import report_unexpected
 from engine.common.monitor import Monitor
 from engine.project import SUFFIX
@@ -26,6 +27,7 @@ from gui.tasks import TaskRunner
 from gui.theme import apply_theme
 from gui.widgets.basic import column, empty_state, panel, row
 from gui.widgets.dialogs import ask, tell
+from gui.widgets.tab_order import chain_by_layout
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -53,7 +55,8 @@ class FileOpener(QObject):
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        apply_theme(str(settings().value("theme", "system")))
+        self._apply_theme()
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self.workspace: Workspace
         self._pages: dict[str, Page] = {}
         self._told: set[str] = set()
@@ -68,8 +71,8 @@ class MainWindow(QMainWindow):
         self.stack.addWidget(self.start_page)
         self.stack.addWidget(self._waiting)
         self.run_bar = RunBar(self.menus.run, self.menus.stop)
-        self.setCentralWidget(panel(column((row(self.steps, (self.stack, 1), spacing=0), 1), self.run_bar, spacing=0)))
-        self.setTabOrder(self.run_bar.jobs, self.steps)  # steps, then the page, then the run bar
+        self._central = panel(column((row(self.steps, (self.stack, 1), spacing=0), 1), self.run_bar, spacing=0))
+        self.setCentralWidget(self._central)
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(resources.FOLDER / "icons/sigmavine.png")))
         self._restore_size()
@@ -116,6 +119,9 @@ class MainWindow(QMainWindow):
         self._refresh()
         self.go_to(step)
 
+    def _apply_theme(self) -> None:
+        apply_theme(str(settings().value("theme", "system")))
+
     def _restore_size(self) -> None:
         size = (self.screen().availableSize() - _ROOM_FOR_FRAME).boundedTo(_SIZE)
         self.resize(size)
@@ -141,9 +147,12 @@ class MainWindow(QMainWindow):
         if not self._pages_loaded and not self._loader.busy:
             self._loader.start(load, finish, self._tell_once)
 
-    def go_to(self, step: str) -> None:
+    def go_to(self, step: str, location: Location = ()) -> None:
         self.steps.setCurrentRow(STEPS.index(STEP_NAMED[step]))
         self._enter_page()
+        if location:
+            page = self.page(step)
+            QTimer.singleShot(0, page, partial(page.reveal, location))  # after the page has taken the keyboard
 
     def page(self, step: str) -> "Page":
         if step not in self._pages:
@@ -162,7 +171,7 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(_WAIT_MILLISECONDS, self.document, partial(self.run, names, tab))
             return
         if obstacles := self.document.study.problems or self.document.study.missing:
-            self.go_to(step_of(obstacles[0]).name)
+            self.go_to(step_of(obstacles[0]).name, obstacles[0].location)
             return
         if obstacle := self.workspace.obstacle():  # running would replace good results with failures
             self.workspace.runs.refuse(obstacle)
@@ -188,7 +197,7 @@ class MainWindow(QMainWindow):
         if len(names) == 1:
             results.show_analysis(names[0])
         if tab:
-            results.show_tab(tab)
+            results.tabs.go_to(tab)
 
     def commit_editor(self) -> None:
         """A table's cell editor stores its text only when it loses the focus."""
@@ -209,6 +218,17 @@ class MainWindow(QMainWindow):
 
     def show_unexpected(self, error: BaseException) -> None:
         self._tell_once(report_unexpected(error))
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        left = self.focusWidget()
+        chain_by_layout(self._central)
+        moved = super().focusNextPrevChild(forward)
+        # Qt also comes here when the control in hand is hidden or disabled. A second Enter must not then press Run.
+        has_gone = left is not None and self.stack.isAncestorOf(left) and not (left.isVisible() and left.isEnabled())
+        if has_gone and self.run_bar.isAncestorOf(self.focusWidget()):
+            self.steps.setFocus()
+            QTimer.singleShot(0, self, self._return_to_page)
+        return moved
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -243,6 +263,10 @@ class MainWindow(QMainWindow):
     def _focus_page(self) -> None:
         if (page := self.stack.currentWidget()) is not self._waiting:
             (cast("Page | StartPage", page).entry() or self.steps).setFocus()
+
+    def _return_to_page(self) -> None:
+        if self.focusWidget() is self.steps:
+            self._focus_page()
 
     def _enter_page(self) -> None:
         self._entering = True

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.common.errors import Location
 from gui.document import Document
 from gui.running import RunController
 from gui.trust import Trust
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Workspace(QObject):
-    step_requested = Signal(str)
+    step_requested = Signal(str, object)
     run_requested = Signal(list, str)
     report_requested = Signal()
 
@@ -27,9 +28,9 @@ class Workspace(QObject):
         self.jobs = 1
         self.scheduler: str | None = None
 
-    def go_to(self, step: str) -> None:
-        """`step` is the name of one of gui.steps.STEPS."""
-        self.step_requested.emit(step)
+    def go_to(self, step: str, location: Location = ()) -> None:
+        """`step` is the name of one of gui.steps.STEPS, and `location` what its page should bring into view."""
+        self.step_requested.emit(step, location)
 
     def run(self, names: Sequence[str] = (), tab: str = "") -> None:
         """Run these analyses, or all, as the Run button does, and show that tab of the results."""

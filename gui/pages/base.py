@@ -4,10 +4,11 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QTableView, QWidget
 
-from engine.common.errors import Problem
+from engine.common.errors import Location, Problem
 from engine.project.locations import placed
 from gui.steps import STEP_NAMED
 from gui.widgets.basic import button, clear, column, label, row
@@ -34,6 +35,9 @@ class Page(QWidget):
         self.lead_label = label(self.lead, "muted")
         heading = row(label(STEP_NAMED[self.step].title, "title", wrap=False), (self.lead_label, 1), spacing=14)
         self.setLayout(column(row((heading, 1), self.actions_row), self._banner, (self.body, 1), margin=14))
+        # The banner waits a turn: by then new forms are on view, and their labels have taken their own problems.
+        self._banner_timer = QTimer(self, singleShot=True, interval=0)
+        self._banner_timer.timeout.connect(self._update_banner)
         self.document.changed.connect(self._update)
         self.document.reviewed.connect(self._update)
 
@@ -43,6 +47,9 @@ class Page(QWidget):
     def shows_problem(self, problem: Problem) -> bool:
         """Whether the problem is on view beside its field. The banner lists the others."""
         return any(each.isVisibleTo(self) and problem in each.problems() for each in self.findChildren(ProblemLabel))
+
+    def reveal(self, location: Location) -> None:
+        """Bring the part of the project at `location` into view. The page is visible by then."""
 
     def take_file(self, path: Path) -> bool:
         """Offered a file dropped on the window, first on the current page and then on Data. True if taken."""
@@ -63,10 +70,11 @@ class Page(QWidget):
     def _update(self) -> None:
         if self.isVisible():
             self.refresh()
-            if self.document.is_reviewed:
-                self._update_banner()
+            self._banner_timer.start()
 
     def _update_banner(self) -> None:
+        if not (self.isVisible() and self.document.is_reviewed):
+            return
         problems = STEP_NAMED[self.step].problems(self.workspace)[:50]
         unseen = [each for each in problems if each.unknown_key or not self.shows_problem(each)][:_MOST_IN_BANNER]
         entries = [(placed(self.document.data, problem), problem) for problem in unseen]

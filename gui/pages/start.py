@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, QTimer
+from PySide6.QtCore import QRect, QSize, Qt, QTimer
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
@@ -14,9 +14,8 @@ from gui.projects import Projects
 from gui.settings import recent_files
 from gui.tasks import TaskRunner
 from gui.theme import colour
-from gui.widgets.basic import button, column, label, row, tooltip
+from gui.widgets.basic import Index, button, column, label, row, tooltip
 
-Index = QModelIndex | QPersistentModelIndex
 _DETAIL, _REMARK = Qt.ItemDataRole.AccessibleDescriptionRole, Qt.ItemDataRole.UserRole
 _TAGLINE = "How uncertain is the result, and how likely is failure? Find out in as few solver runs as possible."
 

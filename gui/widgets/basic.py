@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QCoreApplication, QEvent, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -23,6 +23,7 @@ from gui.theme import icon
 STRETCH = None
 """In `row` and `column`: empty space that takes up the slack."""
 Part = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
+Index = QModelIndex | QPersistentModelIndex
 BoxT = TypeVar("BoxT", bound=QBoxLayout)
 
 

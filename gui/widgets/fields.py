@@ -5,14 +5,26 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QPlainTextEdit
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QPlainTextEdit,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+)
 
 from engine.common.errors import Location, Problem
 from engine.common.numbers import parse_typed
 from gui.document import Document
 from gui.widgets.basic import restyle, show_text
+
+_LEAST_CHOICE_PIXELS = 140
+_MOST_PROBLEMS = 4
 
 
 def typed_number(text: str) -> int | float | str | None:
@@ -24,11 +36,8 @@ def typed_number(text: str) -> int | float | str | None:
 def number_text(value: Any) -> str:
     """A stored value for editing, with all its digits."""
     if isinstance(value, float):
-        return (
-            repr(value).removesuffix(".0")
-            if abs(value) < 1e9 or not math.isfinite(value)
-            else _shortest_exponent(value)
-        )
+        is_huge = 1e9 <= abs(value) < math.inf
+        return _shortest_exponent(value) if is_huge else repr(value).removesuffix(".0")
     return "" if value is None else str(value)
 
 
@@ -143,6 +152,23 @@ class Choice(QComboBox):
     def select(self, value: Any) -> None:
         self.setCurrentIndex(self.findData(value))
 
+    def minimumSizeHint(self) -> QSize:
+        return super().minimumSizeHint().boundedTo(QSize(_LEAST_CHOICE_PIXELS, 1000))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A text that does not fit ends in an ellipsis."""
+        option, painter = QStyleOptionComboBox(), QStylePainter(self)
+        self.initStyleOption(option)
+        box, part = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(box, option, part, self).width() - 2
+        option.currentText = self.fontMetrics().elidedText(option.currentText, Qt.TextElideMode.ElideRight, room)
+        painter.drawComplexControl(box, option)
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0), self.window().width()))
+        super().showPopup()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
@@ -202,9 +228,8 @@ class ProblemLabel(QLabel):
 
     def problems(self) -> list[Problem]:
         found = [] if self._location is None else self.document.problems(*self._location)
-        return [each for each in found if not each.unknown_key and (self._inside or each.location == self._location)][
-            :4
-        ]
+        own = [each for each in found if not each.unknown_key and (self._inside or each.location == self._location)]
+        return own[:_MOST_PROBLEMS]
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ParentChange:  # shown without a parent, it would be a window of its own

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from engine.reports.blocks import Cell, Number, Table, cell_text
+from gui.widgets.basic import Index as Index
 from gui.widgets.basic import tooltip
 
-Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 
 
@@ -98,7 +98,7 @@ class TableView(QTableView):
         self._model.beginResetModel()
         self._model.table = table
         self._model.endResetModel()
-        self.setAccessibleName(table.title)
+        self.setAccessibleName(table.title or ", ".join(table.headers[:3]))
         self.ensurePolished()
         stretched = self.horizontalHeader().stretchLastSection()
         self.horizontalHeader().setStretchLastSection(False)

@@ -1,6 +1,7 @@
 """Vines rebuilt in pyvinecopulib, which shares no code with ours: to compare the two maps, and for export."""
 
 import json
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,17 +21,30 @@ _TOLERANCE = 1e-4  # strong edges in several trees magnify rounding
 _SMALLEST_TRUSTED = 1e-4
 
 
-def cross_check(inputs: InputModel) -> list[str]:
-    """One sentence for each vine of the model. The first call takes a second or two, to load the library."""
-    return [verdict(block) for block in inputs.blocks if isinstance(block, Vine)]
+@dataclass(frozen=True)
+class Opinion:
+    sentence: str
+    agrees: bool | None = None  # None where the library cannot tell
+
+    def __str__(self) -> str:
+        return self.sentence
+
+
+def cross_check(inputs: InputModel) -> list[Opinion]:
+    """One for each vine of the model. The first call takes a second or two, to load the library."""
+    return [opinion_on(block) for block in inputs.blocks if isinstance(block, Vine)]
 
 
 def verdict(vine: Vine) -> str:
+    return opinion_on(vine).sentence
+
+
+def opinion_on(vine: Vine) -> Opinion:
     subject = f"The vine of {listing(vine.order, 4)}"
     try:
         peer = _rebuilt(vine)
     except InputError as error:
-        return f"{subject} has no second opinion. {error}"
+        return Opinion(f"{subject} has no second opinion. {error}")
     w = np.random.default_rng(0).uniform(0.001, 0.999, (len(vine.order), _POINTS))
     ours = vine.from_independent({name: Probability.of(each) for name, each in zip(vine.order, w, strict=True)})
     extremes = [np.minimum(each.p, each.q) for pair in vine.conditionals(ours) for each in pair]
@@ -39,12 +53,15 @@ def verdict(vine: Vine) -> str:
     theirs = peer.inverse_rosenblatt(w.T)
     usable &= np.abs(peer.rosenblatt(theirs) - w.T).max(axis=1) < 1e-8
     if np.count_nonzero(usable) < _POINTS / 10:
-        return f"{subject} has no second opinion. Its dependence is stronger than pyvinecopulib computes accurately."
+        cause = "Its dependence is stronger than pyvinecopulib computes accurately."
+        return Opinion(f"{subject} has no second opinion. {cause}")
     gap = float(np.abs(np.column_stack([ours[name].p for name in vine.order]) - theirs)[usable].max())
     where = f"at {np.count_nonzero(usable)} test points"
     if gap <= _TOLERANCE:
-        return f"{subject} agrees with pyvinecopulib, an independent library, to {max(2 * gap, 1e-15):.0e} {where}."
-    return f"{subject} DISAGREES with pyvinecopulib, by a probability of up to {gap:.1e} {where}. Please report this."
+        closeness = f"to {max(2 * gap, 1e-15):.0e} {where}"
+        return Opinion(f"{subject} agrees with pyvinecopulib, an independent library, {closeness}.", agrees=True)
+    distance = f"by a probability of up to {gap:.1e} {where}"
+    return Opinion(f"{subject} DISAGREES with pyvinecopulib, {distance}. Please report this.", agrees=False)
 
 
 def library_json(vine: Vine) -> str:

@@ -125,8 +125,8 @@ def _dependence(data: Data) -> Iterator[Block]:
 
 def _second_opinions(study: Study) -> Iterator[Block]:
     assert study.inputs
-    for sentence in cross_check(study.inputs):
-        yield Text(sentence, "error" if "DISAGREES" in sentence else "muted")
+    for opinion in cross_check(study.inputs):
+        yield Text(opinion.sentence, "error" if opinion.agrees is False else "muted")
 
 
 def _model(study: Study) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from engine.inputs import build_input_model
 from engine.inputs.copulas import COPULAS, PairCopula
 from engine.inputs.copulas.frank import Frank
 from engine.inputs.probability import Probability
-from engine.inputs.second_opinion import cross_check, library_json, verdict
+from engine.inputs.second_opinion import cross_check, library_json, opinion_on
 from engine.inputs.vine import Edge, Vine
 from engine.inputs.vine_structure import conditioning_order
 from tests.engine.inputs.test_vines import random_vine
@@ -48,19 +48,20 @@ def mixed_vine(seed, strongest=0.6):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_vines_of_the_shared_families_agree(seed):
-    assert "agrees with" in verdict(mixed_vine(seed))
+    assert opinion_on(mixed_vine(seed)).agrees
 
 
 @pytest.mark.parametrize("copula", [PairCopula("frank", [35]), PairCopula("bb7", [6, 8]), PairCopula("bb8", [8, 1])])
 def test_the_librarys_own_rounding_raises_no_alarm(copula):
-    assert "agrees with" in verdict(Vine([Edge(("a", "b"), copula=copula)], ["a", "b"]))
+    assert opinion_on(Vine([Edge(("a", "b"), copula=copula)], ["a", "b"])).agrees
 
 
 def test_a_fault_would_be_caught(monkeypatch):
     model = build_input_model(example_data("tunnel"), Path())
-    assert "agrees with" in cross_check(model)[0]
+    assert "agrees with" in cross_check(model)[0].sentence
     monkeypatch.setattr(Frank, "_sides", lambda self, u: (u.q, u.p))
-    assert "DISAGREES" in cross_check(model)[0]
+    (opinion,) = cross_check(model)
+    assert opinion.agrees is False and "DISAGREES" in opinion.sentence
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,8 @@ def test_a_fault_would_be_caught(monkeypatch):
     [(PairCopula("plackett", [3]), "lacks the Plackett"), (PairCopula("clayton", [90]), "parameters")],
 )
 def test_what_the_library_cannot_hold_is_named(copula, words):
-    assert words in verdict(Vine([Edge(("a", "b"), copula=copula)], ["a", "b"]))
+    opinion = opinion_on(Vine([Edge(("a", "b"), copula=copula)], ["a", "b"]))
+    assert opinion.agrees is None and words in opinion.sentence
 
 
 @pytest.mark.parametrize(("source", "words"), [("raise ImportError", "AVX2"), ("import absent_part", "absent_part")])
@@ -76,7 +78,7 @@ def test_a_library_that_does_not_load(monkeypatch, folder, source, words):
     (folder / "pyvinecopulib.py").write_text(source)
     monkeypatch.syspath_prepend(folder)
     monkeypatch.delitem(sys.modules, "pyvinecopulib", raising=False)
-    assert words in verdict(Vine([Edge(("a", "b"), copula=PairCopula("frank", [2]))], ["a", "b"]))
+    assert words in opinion_on(Vine([Edge(("a", "b"), copula=PairCopula("frank", [2]))], ["a", "b"])).sentence
 
 
 def test_the_export_has_the_same_density(tmp_path):

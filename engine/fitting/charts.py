@@ -1,5 +1,6 @@
 """Charts that let a fit be judged by eye."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -25,14 +26,16 @@ def histogram(values: Array, most_bins: int = 60) -> Series:
     values = values[np.isfinite(values)]
     distinct = np.unique(values)
     low, span = float(distinct[0]), float(np.ptp(distinct))
-    quartiles = float(np.ptp(np.percentile(values, [25, 75]))) or span / 2
-    width = min(max(2 * quartiles / len(values) ** (1 / 3), span / most_bins), span / 5) or max(abs(low), 1.0)
+    quartile_range = float(np.ptp(np.percentile(values, [25, 75]))) or span / 2
+    width = 2 * quartile_range / len(values) ** (1 / 3)  # Freedman and Diaconis's rule
+    width = min(max(width, span / most_bins), span / 5) or max(abs(low), 1.0)
     step = float(np.diff(distinct).min()) if len(distinct) > 1 else width
     if len(distinct) < len(values) and step > width / 10:
         width, low = step * max(round(width / step), 1), low - step / 2
         span += step
-    edges = low + width * np.arange(np.ceil(span / width - 1e-9) + 1)
-    counts = np.bincount(np.clip(np.searchsorted(edges, values, "right") - 1, 0, len(edges) - 2))
+    bins = max(math.ceil(span / width - 1e-9), 1)
+    edges = low + width * np.arange(bins + 1)
+    counts = np.bincount(np.clip(np.searchsorted(edges, values, "right") - 1, 0, bins - 1), minlength=bins)
     return Series("histogram", edges, counts / (len(values) * width), "Measurements", GREY)
 
 

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from engine.common.numbers import shown
+from engine.common.numbers import counted, shown
 from engine.fitting.estimators import Sample
 from engine.inputs.marginals import Marginal
 
@@ -73,8 +73,25 @@ def cautions_on(marginal: Marginal, sample: Sample) -> tuple[Caution, ...]:
         )
         cautions.append(Caution("no-kurtosis", "no fourth moment", message))
     if marginal.name == "kde":
-        message = "A kernel density follows the measurements, and says next to nothing beyond their range."
-        return (*cautions, Caution("kernel", "no tails", message))
+        cautions.append(_kernel_caution(marginal, sample))
+    elif limit := _hard_limit_caution(marginal, sample):
+        cautions.append(limit)
+    return tuple(cautions)
+
+
+def _kernel_caution(marginal: Marginal, sample: Sample) -> Caution:
+    message = "A kernel density follows the measurements, and says next to nothing beyond their range."
+    # Of a long column it keeps the means of equal shares, in which the few most extreme values are lost.
+    lower, upper = marginal.support
+    if missed := int(np.count_nonzero((sample.values < lower) | (sample.values > upper))):
+        message += (
+            f" This one summarises a long column and misses {counted(missed, 'extreme value')}, "
+            "so it understates the tails."
+        )
+    return Caution("kernel", "no tails", message)
+
+
+def _hard_limit_caution(marginal: Marginal, sample: Sample) -> Caution | None:
     lower, upper = marginal.support
     natural = (0, 1) if marginal.name == "beta" else (0,)
     ends = [
@@ -82,13 +99,11 @@ def cautions_on(marginal: Marginal, sample: Sample) -> tuple[Caution, ...]:
         for side, end, extreme in (("below", lower, sample.low), ("above", upper, sample.high))
         if end not in natural and abs(end - extreme) < 2 * sample.std
     ]
-    if ends:
-        message = (
-            f"This law rules out any value {' or '.join(ends)}, which measurements cannot prove. "
-            "That matters if failure lies there."
-        )
-        cautions.append(Caution("bounded", "has a hard limit", message))
-    return tuple(cautions)
+    message = (
+        f"This law rules out any value {' or '.join(ends)}, which measurements cannot prove. "
+        "That matters if failure lies there."
+    )
+    return Caution("bounded", "has a hard limit", message) if ends else None
 
 
 def small_sample_caution(count: int) -> str:

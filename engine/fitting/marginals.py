@@ -22,6 +22,7 @@ from engine.fitting.goodness import (
 )
 from engine.fitting.options import Criterion, penalty
 from engine.inputs.marginals import Marginal, build_marginal
+from engine.inputs.marginals.entry import InputSpec
 
 FEWEST_VALUES = 3
 # A lead of 2 in AIC settles nothing. A hard limit needs more: AIC flatters a law whose ends hug a small sample,
@@ -29,7 +30,6 @@ FEWEST_VALUES = 3
 _MARGINS = {"negative": 2, "no-kurtosis": 2, "bounded": 6}
 _MOST_KERNELS = 2000
 _BY_MOMENTS = ("normal", "lognormal", "gumbel", "gumbel-min", "logistic")
-_KEPT_KEYS = ("name", "unit", "description", "column")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class MarginalFit:
 
     @property
     def label(self) -> str:
-        shifted = "location" in self.entry and self.marginal.name not in ("gev", "student")
+        shifted = "location" in self.entry and _can_be_shifted(self.marginal)
         return f"{self.marginal.label}, shifted" if shifted else self.marginal.label
 
     def _score(self, criterion: Criterion) -> float | None:
@@ -109,8 +109,13 @@ def recommended(fits: list[MarginalFit]) -> MarginalFit:
 
 
 def with_marginal(entry: Data, fit: MarginalFit) -> Data:
-    """An [[inputs]] table with its distribution replaced."""
-    return {key: entry[key] for key in _KEPT_KEYS if key in entry} | fit.entry
+    """An [[inputs]] table with its distribution replaced. What describes the quantity itself stays."""
+    return {key: entry[key] for key in InputSpec.model_fields if key in entry} | fit.entry
+
+
+def _can_be_shifted(marginal: Marginal) -> bool:
+    """Whether the family starts at zero unless it is given a location."""
+    return any(each.name == "location" and each.default == 0 for each in marginal.parameters)
 
 
 def _suits(parameters: int, count: int) -> bool:
@@ -142,12 +147,14 @@ def _built(entry: Data) -> Marginal:
 def _entry(marginal: Marginal, sample: Sample) -> Data | None:
     """The file's keys, with as few digits as leave the likelihood unchanged. None if it has no likelihood."""
     exact = {"mean": marginal.mean, "std": marginal.std} if marginal.name in _BY_MOMENTS else marginal.arguments
-    if marginal.name not in ("gev", "student") and abs(exact.get("location", 1e300)) < 1e-9 * sample.std:
+    if _can_be_shifted(marginal) and abs(exact["location"]) < 1e-9 * sample.std:
         del exact["location"]
     if 0 < exact.get("lower", 0) < 1e-9 * sample.std:
         exact["lower"] = 0.0
     likelihood = float(sample.weights @ marginal.log_pdf(sample.points))
-    for digits in (6, 9, 12, 17) if math.isfinite(likelihood) else ():
+    if not math.isfinite(likelihood):
+        return None
+    for digits in (6, 9, 12, 17):
         entry = {"distribution": marginal.name} | {key: float(f"{value:.{digits}g}") for key, value in exact.items()}
         with suppress(InputError):
             if abs(sample.weights @ _built(entry).log_pdf(sample.points) - likelihood) < 1e-3:

@@ -146,3 +146,26 @@ def test_the_histogram_of_whole_numbers_has_no_comb_and_the_quantiles_are_scipy_
         4,
         9,
     ]
+
+
+def test_every_bin_of_a_histogram_has_a_height():
+    rng = np.random.default_rng(0)
+    uneven_ties = [rng.choice(rng.uniform(0, 10, 5).round(1), 30) for _ in range(50)]
+    for values in [np.array([5.0]), np.zeros(3), *uneven_ties]:
+        bars = histogram(values)
+        assert len(bars.x) == len(bars.y) + 1
+        assert np.diff(bars.x) @ bars.y == pytest.approx(1)
+
+
+def test_a_new_distribution_keeps_what_describes_the_quantity():
+    fit = of_family(rank_marginals(np.array([1.0, 2, 6])), "normal")
+    quantity = {"name": "c", "unit": "kPa", "description": "Cohesion", "column": "c", "possible": [0, 100]}
+    entry = with_marginal(quantity | {"distribution": "gamma", "shape": 2, "scale": 3}, fit)
+    assert entry == quantity | {"distribution": "normal", "mean": 3, "std": pytest.approx((14 / 3) ** 0.5, rel=1e-5)}
+
+
+def test_a_kernel_density_that_loses_an_extreme_value_says_so():
+    values = np.append(np.random.default_rng(0).normal(50, 1, 4000), 500)
+    for column, loses_one in ((values, True), (values[-2000:], False)):
+        caution = of_family(rank_marginals(column), "kde").cautions[-1]
+        assert ("misses 1 extreme value" in caution.message) == loses_one

@@ -55,19 +55,19 @@ def compare_dependence(
 
 def conclusion(comparisons: Sequence[Comparison]) -> str:
     """What the three figures mean, for someone who has not met them."""
-    independence, gaussian, vine = (each.aic for each in comparisons)
-    if not comparisons[2].parameters:
-        if gaussian < independence - _CLEAR:
+    independence, gaussian, vine = comparisons
+    if not vine.parameters:
+        if gaussian.aic < independence.aic - _CLEAR:
             return "The inputs are treated as independent, but the measurements show dependence."
         return "The measurements show no clear dependence, so the inputs are treated as independent."
-    if vine > min(gaussian, independence) + _CLEAR:
-        rival = "a Gaussian copula" if gaussian < independence else "independence"
+    if vine.aic > min(gaussian.aic, independence.aic) + _CLEAR:
+        rival = "a Gaussian copula" if gaussian.aic < independence.aic else "independence"
         return f"This vine describes the measurements worse than {rival} does."
     # Each edge is the best of some forty candidates, which flatters the vine's AIC even on Gaussian data.
-    margin = _CLEAR + 2 * comparisons[2].parameters
-    if vine > independence - margin:
+    margin = _CLEAR + 2 * vine.parameters
+    if vine.aic > independence.aic - margin:
         return "The dependence is weak: the vine describes the measurements little better than independence does."
-    only_leaner = comparisons[2].log_likelihood < comparisons[1].log_likelihood + _CLEAR / 2
-    if vine > gaussian - margin or only_leaner:
+    only_leaner = vine.log_likelihood < gaussian.log_likelihood + _CLEAR / 2
+    if vine.aic > gaussian.aic - margin or only_leaner:
         return "The inputs depend on each other. Ordinary correlation describes that about as well as the vine does."
     return "The inputs depend on each other. The vine describes that clearly better than ordinary correlation."

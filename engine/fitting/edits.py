@@ -64,8 +64,12 @@ def _entry(fitted: FittedInput, old: Data) -> Data:
     return with_marginal(old | {"name": fitted.name, **unit, "column": fitted.column.name}, fitted.chosen)
 
 
+def _key_of_parts(block: Data) -> str:
+    return "edges" if block.get("kind") == "vine" else "pairs"
+
+
 def _parts_of(block: Data) -> list[object]:
-    parts = block.get("edges" if block.get("kind") == "vine" else "pairs")
+    parts = block.get(_key_of_parts(block))
     return parts if isinstance(parts, list) else []
 
 
@@ -82,5 +86,7 @@ def _without(block: Data, names: set[str]) -> Data | None:
     order = block["order"] if isinstance(block.get("order"), list) else []
     if len(rest) == len(parts) and not _members(order) & names:
         return block
+    if not rest:
+        return None
     shortened = {"order": [name for name in order if str(name) not in names]} if order else {}
-    return block | shortened | {"edges" if block.get("kind") == "vine" else "pairs": rest} if rest else None
+    return block | shortened | {_key_of_parts(block): rest}

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from engine.common.numbers import counted, shown
-from engine.fitting.estimators import Sample
+from engine.fitting.sample import Sample
 from engine.inputs.marginals import Marginal
 
 Verdict = Literal["good", "fair", "poor"]

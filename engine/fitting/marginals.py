@@ -10,7 +10,7 @@ from engine.common.arrays import Array
 from engine.common.errors import InputError
 from engine.common.monitor import Monitor
 from engine.common.schema import Data
-from engine.fitting.estimators import Sample, estimates, parametric_families
+from engine.fitting.estimators import estimates, parametric_families
 from engine.fitting.goodness import (
     Caution,
     Verdict,
@@ -21,6 +21,7 @@ from engine.fitting.goodness import (
     verdict_on,
 )
 from engine.fitting.options import Criterion, penalty
+from engine.fitting.sample import Sample
 from engine.inputs.marginals import Marginal, build_marginal
 from engine.inputs.marginals.entry import InputSpec
 

@@ -49,7 +49,8 @@ def columns_to_fit(table: Table, use: Sequence[int] | None) -> list[int]:
     if len(numbers) > MOST_COLUMNS:
         raise InputError(f"{len(numbers):,} columns are over the limit of {MOST_COLUMNS:,} random dimensions.")
     for column in map(table.column, numbers):
-        if reason := why_not_fittable(column.values) if column.kind == "number" else why_not_an_input(column):
+        reason = why_not_fittable(column.values) if column.kind == "number" else why_not_an_input(column)
+        if reason:
             raise InputError(f'Column "{column.name}" {reason}, so no distribution can be fitted to it.')
     return numbers
 
@@ -76,8 +77,8 @@ def input_names(data: Data, table: Table, numbers: Sequence[int]) -> list[str]:
 def fit_model(
     table: Table, numbers: Sequence[int], names: Sequence[str], options: VineOptions, monitor: Monitor
 ) -> FittedModel:
-    allowed_families(options)
-    marginals_share = 1 / (1 + (len(numbers) - 1) / 6)
+    allowed_families(options)  # refuses an unknown family before any slow work
+    marginals_share = 1 / (1 + (len(numbers) - 1) / 6)  # of the time: the vine's edges outgrow the columns
     inputs = []
     for done, (name, column) in enumerate(zip(names, map(table.column, numbers), strict=True)):
         monitor.progress(f"Fitting distributions to {name}", marginals_share * done / len(numbers))

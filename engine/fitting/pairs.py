@@ -126,14 +126,17 @@ def _ranking(
     return sorted(fits, key=lambda fit: round(fit.score(options.criterion), 6))
 
 
+def _takes_either_sign(family: type[Copula]) -> bool:
+    """Whether the parameters alone, without a rotation, can make the dependence negative."""
+    return len(family.rotations) == 1 or any(each.fit_low < 0 for each in family.parameters)
+
+
 def _starts(family: type[Copula], tau: float, rows: int) -> Iterator[tuple[int, tuple[float, ...]]]:
     """Rotations that can give dependence of the data's sign, each with parameters to begin from."""
-    two_sided = len(family.parameters) == 1 and family.tau_range()[0] < -1e-6
-    two_sided |= len(family.rotations) == 1 or any(each.fit_low < 0 for each in family.parameters)
     sign_is_clear = abs(tau) * math.sqrt(rows) > 1
     for rotation in family.rotations:
         unrotated = -tau if rotation % 180 else tau
-        if two_sided or unrotated >= 0 or not sign_is_clear:
+        if _takes_either_sign(family) or unrotated >= 0 or not sign_is_clear:
             # Few distinct values of tau keep the families' own look-ups few.
             coarse = round(unrotated / 0.05) * 0.05 if abs(unrotated) < 0.9 else unrotated
             yield from ((rotation, start) for start in family.starts(coarse or 0.02))
@@ -149,7 +152,7 @@ def _fit(
     needed: float = -math.inf,
 ) -> PairFit:
     monitor.check()
-    turned_u, turned_v = u.complement if rotation in (90, 180) else u, v.complement if rotation in (180, 270) else v
+    turned_u, turned_v = PairCopula(family.name, start, rotation).unrotated(u, v)
     rows_of = _quick_student(u, v) if family.name == "student" else _likelihood(family, turned_u, turned_v)
     bounds = [(parameter.fit_low, parameter.fit_high) for parameter in family.parameters]
     parameters, likelihood = maximise(rows_of, start, bounds, 1e-3, needed)

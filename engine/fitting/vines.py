@@ -14,7 +14,7 @@ from engine.fitting.options import VineOptions
 from engine.fitting.pairs import allowed_families, independence_p_value, kendall_tau, select_pair_copula
 from engine.fitting.trees import Link, open_path, spanning_tree, star
 from engine.fitting.vine_cautions import cautions_on_dependence
-from engine.inputs.copulas import PairCopula
+from engine.inputs.copulas import INDEPENDENT, PairCopula
 from engine.inputs.probability import Probability
 from engine.inputs.vine import Edge, Vine
 from engine.inputs.vine_structure import Node, conditioning_order
@@ -62,7 +62,7 @@ def fit_vine(
 ) -> VineFit:
     """Columns of equal length, NaN in gaps. Each edge is fitted to the rows that have all of its variables."""
     options, monitor = options or VineOptions(), monitor or Monitor()
-    allowed_families(options)
+    allowed_families(options)  # refuses an unknown family before any slow work
     observations = observe(measurements, options.seed)
     groups = _independent_groups(observations, options, monitor) if options.split else [list(measurements)]
     vines, all_edges = [], []
@@ -88,7 +88,7 @@ def refit_edges(
 
     def choose(edge: Edge, u: Probability, v: Probability) -> PairCopula:
         if chosen.truncation is not None and edge.tree > chosen.truncation:
-            return PairCopula("independent")
+            return INDEPENDENT
         return select_pair_copula(u, v, kendall_tau(u, v), chosen, watcher).copula
 
     vine = fitted_in_turn(edges, observations, choose, watcher)

@@ -120,10 +120,11 @@ def _nearest_matrix(matrix: Array, smallest_eigenvalue: float = 0.005) -> Array:
 def _normal_matrix(
     measure: Measure, pairs: Sequence[Pair], marginals: Mapping[str, Marginal]
 ) -> tuple[list[str], Array]:
+    """The inputs that the pairs name, in the order of `marginals`, and the correlations of their normal scores."""
     used = {name for first, second, _ in pairs for name in (first, second)}
     names = [name for name in marginals if name in used]
     index = {name: position for position, name in enumerate(names)}
-    rows, columns = ([index[name] for name in side] for side in ([p[0] for p in pairs], [p[1] for p in pairs]))
+    rows, columns = [index[first] for first, _, _ in pairs], [index[second] for _, second, _ in pairs]
     matrix = np.eye(len(names))
     matrix[rows, columns] = matrix[columns, rows] = _to_normal(measure, pairs, marginals)
     return names, matrix

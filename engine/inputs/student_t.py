@@ -23,6 +23,7 @@ def quantile(p: Array, dof: float) -> Array:
 
 
 def from_normal(z: Array, dof: float) -> Array:
+    """The t with the same probability below it as the standard normal z."""
     return floats(np.copysign(quantile(special.ndtr(-np.abs(z)), dof), z))
 
 

@@ -78,6 +78,7 @@ class Vine:
         return {name: known[name, None] for name in self.order}
 
     def to_independent(self, uniforms: Mapping[str, Probability]) -> dict[str, Probability]:
+        """The inverse of `from_independent`: each input's probability given those drawn before it."""
         known = self._known(uniforms)
         return {name: self._value((name, next(iter(self._chains[name]), None)), known) for name in self.order}
 

@@ -41,7 +41,7 @@ class Copula(ABC):
     """One member of a family. The constructor takes the parameters in the file's order and does not check them.
 
     The h-function is written so that both it and its complement keep their digits: a design point at z = 8
-    passes through it unharmed.
+    passes through it unharmed. u, v and w hold one value for each run, and so does every result.
     """
 
     name: ClassVar[str]

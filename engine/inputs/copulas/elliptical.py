@@ -34,6 +34,8 @@ def _elliptical_cdf(u: Probability, v: Probability, x: Array, y: Array, rho: flo
 
 @COPULAS.register
 class Gaussian(Copula):
+    """The normal scores of u and v are jointly normal, with correlation rho."""
+
     name, label, rank = "gaussian", "Gaussian", 1
     parameters = (_RHO,)
     rotations = (0,)
@@ -63,6 +65,8 @@ class Gaussian(Copula):
 
 @COPULAS.register
 class Student(Copula):
+    """The t scores of u and v, called x and y, have a bivariate t distribution with correlation rho."""
+
     name, label, rank = "student", "Student t", 2
     parameters = (_RHO, Parameter("dof", 1, 1000, 2, 50, 6))
     rotations = (0,)

@@ -25,6 +25,8 @@ def _halfway(tau: float) -> float:
 
 @COPULAS.register
 class Joe(Copula):
+    """C = 1 - (a + b - ab)^(1/θ), with a = (1 - u)^θ and b = (1 - v)^θ."""
+
     name, label, rank = "joe", "Joe", 6
     parameters = (Parameter("theta", 1, 200, 1, 30, 2),)
 

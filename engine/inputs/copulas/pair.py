@@ -68,18 +68,24 @@ class PairCopula:
             tails = Tails(tails.low_high, tails.high_low, tails.high_high, tails.low_low)
         return tails
 
+    def unrotated(self, u: Probability, v: Probability) -> tuple[Probability, Probability]:
+        """The point as the family's own formulas see it."""
+        return self._turn_u(u), self._turn_v(v)
+
     def log_pdf(self, u: Probability, v: Probability) -> Array:
-        return floats(self._copula.log_pdf(self._turn_u(u), self._turn_v(v)))
+        return floats(self._copula.log_pdf(*self.unrotated(u, v)))
 
     def cdf(self, u: Probability, v: Probability) -> Array:
-        corner = self._copula.cdf(self._turn_u(u), self._turn_v(v))
-        if self.rotation == 180:
-            return floats(u.p - v.q + corner)
-        return floats(corner if self.rotation == 0 else (v.p if self.rotation == 90 else u.p) - corner)
+        corner = floats(self._copula.cdf(*self.unrotated(u, v)))
+        if self.rotation == 90:
+            return v.p - corner
+        if self.rotation == 270:
+            return u.p - corner
+        return u.p - v.q + corner if self.rotation == 180 else corner
 
     def v_given_u(self, u: Probability, v: Probability) -> Probability:
         """P(V <= v | U = u)."""
-        return self._turn_v(self._copula.h(self._turn_u(u), self._turn_v(v)))
+        return self._turn_v(self._copula.h(*self.unrotated(u, v)))
 
     def u_given_v(self, u: Probability, v: Probability) -> Probability:
         """P(U <= u | V = v)."""

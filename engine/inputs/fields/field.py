@@ -37,5 +37,6 @@ class RandomField:
         """(runs, points) from z of shape (runs, terms)."""
         scores = self._combine(z.T)
         if isinstance(self.marginal, Lognormal):
+            # A lognormal's mean grows with the variance of its logarithm, so what the lost terms gave is put back.
             scores = scores + (self.marginal.log_std / 2 * (1 - self.local_variance_kept))[:, None]
         return self.marginal.from_normal(scores).T

@@ -1,5 +1,6 @@
 """From an `[[inputs]]` table of the project file to its distribution."""
 
+import difflib
 import json
 import math
 from collections.abc import Callable
@@ -71,23 +72,23 @@ def _spec_of(family: type[Marginal]) -> type[_RandomSpec]:
     return spec
 
 
-def family_of(entry: Data) -> type[Marginal]:
-    """The family that an input names."""
+def _family_of(entry: Data) -> type[Marginal]:
     name = entry.get("distribution")
     if name in MARGINALS:
         return MARGINALS[name]
     choices = [*MARGINALS.names(), CONSTANT]
     if name is not None:
         raise InputError(f'"{name}" is not a known distribution. {suggestion(str(name), choices)}', "distribution")
+    common_keys = ["distribution", *LABEL_KEYS, *MOMENT_KEYS, "truncate", "location"]
     for key in entry:
-        if '"distribution"' in suggestion(key, ["distribution", *LABEL_KEYS, *MOMENT_KEYS, "truncate", "location"]):
+        if difflib.get_close_matches(key.lower(), common_keys, n=1, cutoff=0.5) == ["distribution"]:
             raise InputError([Problem((key,), f'"{key}" is not a known key here. Did you mean "distribution"?', True)])
     raise InputError(f"No distribution is given. Choose from: {', '.join(choices)}.", "distribution")
 
 
 def build_marginal(entry: Data, read_column: ColumnReader | None = None) -> Marginal:
     """The distribution of a random input. `read_column` gives the data of a kernel density that has no `values`."""
-    family = family_of(entry)
+    family = _family_of(entry)
     spec = _parse(family, entry)
     given = {key: value for key, value in spec if value is not None and key not in InputSpec.model_fields}
     values = b""
@@ -161,14 +162,14 @@ def _member(family: type[Marginal], given: dict[str, float]) -> Marginal:
     by_moments = family.takes_moments and not own
     wanted = [each for each in family.parameters if each.shared or not by_moments]
     missing = [each.name for each in wanted if each.name not in given and each.default is None]
-    if by_moments:
-        missing += [] if "mean" in given else ["mean"]
-        missing += [] if "std" in given or "cov" in given or family.std_follows_from_mean else ["std"]
+    if by_moments and "mean" not in given:
+        missing.append("mean")
+    if by_moments and not ("std" in given or "cov" in given or family.std_follows_from_mean):
+        missing.append("std")
     problems = Problems()
     for key in missing:
-        problems.add(
-            f'"{key}" is missing. ' + ("Give it a value." if moments and key != "std" else _forms(family)), key
-        )
+        advice = "Give it a value." if moments and key != "std" else _forms(family)
+        problems.add(f'"{key}" is missing. {advice}', key)
     problems.raise_if_any()
     arguments = {each.name: given.get(each.name, each.default or 0.0) for each in wanted}
     family.check(arguments)
@@ -176,10 +177,10 @@ def _member(family: type[Marginal], given: dict[str, float]) -> Marginal:
 
 
 def _from_moments(family: type[Marginal], given: dict[str, float], shared: dict[str, float]) -> Marginal:
-    mean, std = given["mean"], standard_deviation(given["mean"], given.get("std"), given.get("cov"))
+    mean, std = given["mean"], _standard_deviation(given["mean"], given.get("std"), given.get("cov"))
     spread_key = "cov" if "cov" in given else "std"
     if family.std_follows_from_mean and std is not None and "location" not in given:
-        shared = {}
+        shared = {}  # the location follows from the two, so its default does not apply
     try:
         marginal = family.from_moments(mean, std or math.nan, **shared)
     except InputError as error:
@@ -194,7 +195,7 @@ def _from_moments(family: type[Marginal], given: dict[str, float], shared: dict[
     return marginal
 
 
-def standard_deviation(mean: float, std: float | None, cov: float | None) -> float | None:
+def _standard_deviation(mean: float, std: float | None, cov: float | None) -> float | None:
     """From whichever of `std` and `cov` is given."""
     if cov is None:
         return std

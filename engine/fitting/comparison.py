@@ -68,6 +68,11 @@ def conclusion(comparisons: Sequence[Comparison]) -> str:
     if vine.aic > independence.aic - margin:
         return "The dependence is weak: the vine describes the measurements little better than independence does."
     only_leaner = vine.log_likelihood < gaussian.log_likelihood + _CLEAR / 2
-    if vine.aic > gaussian.aic - margin or only_leaner:
-        return "The inputs depend on each other. Ordinary correlation describes that about as well as the vine does."
-    return "The inputs depend on each other. The vine describes that clearly better than ordinary correlation."
+    if vine.aic <= gaussian.aic - margin and not only_leaner:
+        return "The inputs depend on each other. The vine describes that clearly better than ordinary correlation."
+    alike = "The inputs depend on each other. Ordinary correlation describes that about as well as the vine does."
+    if vine.aic > gaussian.aic - 2:
+        return alike
+    if only_leaner:
+        return f"{alike} The vine's AIC is lower mainly because it has fewer parameters."
+    return f"{alike} A lead in AIC under {margin} can come from picking each edge among many families."

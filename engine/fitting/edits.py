@@ -6,6 +6,7 @@ from engine.common.schema import Data
 from engine.fitting.marginals import with_marginal
 from engine.fitting.model import FittedInput, FittedModel
 from engine.fitting.source import linked_columns
+from engine.inputs.mentions import links, without_inputs
 from engine.tables import Table
 
 
@@ -40,7 +41,7 @@ def with_model(data: Data, table: Table, model: FittedModel) -> Data:
             inputs.append(_entry(fitted.pop(name), entry) if name in fitted else entry)
     inputs += [_entry(each, {}) for each in fitted.values()]
     gone = dropped | {each.name for each in model.inputs}
-    kept = [rest for block in data.get("dependence", []) if (rest := _without(block, gone))]
+    kept = without_inputs(data.get("dependence", []), gone)
     parts = {
         "data": data["data"] | {"fitted": model.digest},
         "inputs": inputs,
@@ -55,38 +56,10 @@ def typed_inputs_affected(data: Data, table: Table, names: Sequence[str]) -> lis
     gone = {*names, *linked}
     touched = {str(entry.get("name")) for entry in data.get("inputs", [])} & gone
     for block in data.get("dependence", []):
-        touched.update(*(members for members in map(_members, _parts_of(block)) if members & gone))
+        touched.update(*(link for link in links(block) if gone.intersection(link)))
     return sorted(touched - linked.keys())
 
 
 def _entry(fitted: FittedInput, old: Data) -> Data:
     unit = {"unit": fitted.column.unit} if fitted.column.unit else {}
     return with_marginal(old | {"name": fitted.name, **unit, "column": fitted.column.name}, fitted.chosen)
-
-
-def _key_of_parts(block: Data) -> str:
-    return "edges" if block.get("kind") == "vine" else "pairs"
-
-
-def _parts_of(block: Data) -> list[object]:
-    parts = block.get(_key_of_parts(block))
-    return parts if isinstance(parts, list) else []
-
-
-def _members(part: object) -> set[str]:
-    """The inputs that an edge or a correlated pair names, however wrongly it is written."""
-    lists = [part.get("pair"), part.get("given")] if isinstance(part, dict) else [part]
-    return {name for names in lists if isinstance(names, list) for name in names if isinstance(name, str)}
-
-
-def _without(block: Data, names: set[str]) -> Data | None:
-    """A dependence block without these inputs; None if nothing is left of it."""
-    parts = _parts_of(block)
-    rest = [part for part in parts if not _members(part) & names]
-    order = block["order"] if isinstance(block.get("order"), list) else []
-    if len(rest) == len(parts) and not _members(order) & names:
-        return block
-    if not rest:
-        return None
-    shortened = {"order": [name for name in order if str(name) not in names]} if order else {}
-    return block | shortened | {_key_of_parts(block): rest}

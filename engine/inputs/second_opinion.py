@@ -35,10 +35,6 @@ def cross_check(inputs: InputModel) -> list[Opinion]:
     return [opinion_on(block) for block in inputs.blocks if isinstance(block, Vine)]
 
 
-def verdict(vine: Vine) -> str:
-    return opinion_on(vine).sentence
-
-
 def opinion_on(vine: Vine) -> Opinion:
     subject = f"The vine of {listing(vine.order, 4)}"
     try:

@@ -7,7 +7,7 @@ from engine.common.files import write_atomically
 from engine.common.monitor import Monitor
 from engine.fitting import Comparison, compare_dependence, measurements
 from engine.fitting.comparison import conclusion
-from engine.inputs.second_opinion import library_json, verdict
+from engine.inputs.second_opinion import Opinion, library_json, opinion_on
 from engine.inputs.vine import Vine
 from engine.reports.blocks import Table
 from gui.document import Document
@@ -50,7 +50,7 @@ class CheckView(QWidget):
         self._paint()
         self._vine = vine
         show_text(self._opinion, "Asking pyvinecopulib for a second opinion…", "muted")
-        self._checker.start(lambda _: verdict(vine), self._show_opinion, self._show_opinion)
+        self._checker.start(lambda _: opinion_on(vine), self._show_opinion, self._opinion.setText)
 
         def compare(monitor: Monitor) -> list[Comparison]:
             measured = measurements(study.data, study.path.parent)
@@ -71,8 +71,8 @@ class CheckView(QWidget):
             self._conclusion.setText,
         )
 
-    def _show_opinion(self, text: str) -> None:
-        show_text(self._opinion, text, "problem" if "DISAGREES" in text else "muted")
+    def _show_opinion(self, opinion: Opinion) -> None:
+        show_text(self._opinion, opinion.sentence, "problem" if opinion.agrees is False else "muted")
 
     def _export(self) -> None:
         vine = self._vine

@@ -10,7 +10,7 @@ from scipy import optimize, sparse, stats
 from engine.common.errors import Cancelled, InputError
 from engine.common.monitor import Monitor
 from engine.fitting import VineOptions, compare_dependence, fit_vine, observe, rank_pair_copulas, refit_edges
-from engine.fitting.comparison import conclusion
+from engine.fitting.comparison import Comparison, conclusion
 from engine.fitting.pairs import independence_p_value, kendall_tau
 from engine.fitting.trees import open_path, spanning_tree
 from engine.inputs import build_input_model
@@ -153,6 +153,16 @@ def test_the_vine_is_called_better_only_where_the_data_is_not_gaussian():
 
     assert "about as well" in verdict(correlated(0.5 + 0.5 * np.eye(7), 300))
     assert "clearly better" in verdict(factors(3, 1000))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "likelihood", "ending"),
+    [(21, 500, "as the vine does."), (8, 501, "fewer parameters."), (21, 520, "under 52 can come from picking")],
+)
+def test_a_lead_in_aic_that_does_not_count_is_explained(parameters, likelihood, ending):
+    figures = [(0, 0), (21, 500), (parameters, likelihood)]
+    sentence = conclusion([Comparison("", *each, 300, []) for each in figures])
+    assert "about as well" in sentence and ending in sentence and ("AIC" in sentence) == (likelihood > 500)
 
 
 def test_truncation_bic_and_the_family_set():

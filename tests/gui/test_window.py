@@ -123,7 +123,7 @@ def test_the_first_study_by_keyboard_alone(app):
     app.press("\t\t\r")
     app.press("mm\r")
     QTest.keyClick(app.window, Qt.Key.Key_6, CONTROL)
-    app.press("\t\t\t\t\r")
+    app.press("\t\t\t\r")
     app.press("24")
     app.run()
     least, most = re.search(r"w is at least 24 mm is about .* between 1 in (\d+) and 1 in (\d+)", app.text()).groups()

@@ -1,19 +1,13 @@
 """The study's title, description and source, which head its report."""
 
-from PySide6.QtWidgets import QFrame
-
 from gui.document import Document
-from gui.widgets.basic import column
 from gui.widgets.fields import NotesField, TextField
+from gui.widgets.form import Form
 
 
-class About(QFrame):
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        title = TextField(document, ("title",), "Title of the study")
-        title.setAccessibleName("Title of the study")
-        notes = NotesField(document, ("description",), "The question that this study answers, for the report")
-        notes.setAccessibleName("Description of the study")
-        source = TextField(document, ("source",), "Where the model and its numbers come from")
-        source.setAccessibleName("Source of the study")
-        self.setLayout(column(title, notes, source, spacing=4))
+def about_form(document: Document) -> Form:
+    form = Form(document)
+    form.add("Title", TextField(document, ("title",), "The heading of the report"))
+    form.add("Description", NotesField(document, ("description",), "The question that this study answers"))
+    form.add("Source", TextField(document, ("source",), "Where the model and its numbers come from"))
+    return form

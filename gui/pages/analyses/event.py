@@ -11,21 +11,25 @@ from gui.widgets.basic import column, label, panel, row
 from gui.widgets.fields import Choice, TextField, number_text
 
 COMPARISONS = {">=": "is at least", ">": "is above", "<=": "is at most", "<": "is below"}
-_SIMPLE = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*")
+_SIMPLE = re.compile(r"\s*(?P<output>\w+)\s*(?P<comparison><=|>=|<|>)\s*(?P<threshold>[-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*")
 
 
 class EventEditor(QWidget):
     def __init__(self, document: Document, location: Location) -> None:
         super().__init__()
         self._document, self.location = document, location
-        self._written: str | None = None
         self.output, self.comparison, self.threshold = Choice(), Choice(COMPARISONS), QLineEdit()
-        for editor, name in ((self.output, "Output"), (self.comparison, "Comparison"), (self.threshold, "Threshold")):
-            editor.setAccessibleName(name)
-        self.threshold.setPlaceholderText("threshold")
-        self._unit = label(role="muted")
-        self._built = panel(row(self.output, self.comparison, (self.threshold, 1), self._unit, spacing=4))
         self._typed = TextField(document, location, "such as min(g1, g2) < 0")
+        self.output.setAccessibleName("Output")
+        self.comparison.setAccessibleName("Comparison")
+        self.threshold.setAccessibleName("Threshold")
+        self._typed.setAccessibleName("Failure event as a formula")
+        self.output.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.threshold.setPlaceholderText("threshold")
+        self.threshold.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 11))
+        self._unit = label(role="muted")
+        limit = row(self.comparison, (self.threshold, 1), self._unit, spacing=4)
+        self._built = panel(column(self.output, limit, spacing=4))
         self._as_formula = QCheckBox("Type it as a formula")
         self.setLayout(column(self._built, self._typed, self._as_formula, spacing=4))
         self.output.activated.connect(self._store)
@@ -33,30 +37,40 @@ class EventEditor(QWidget):
         self.threshold.textEdited.connect(self._store)
         self._as_formula.clicked.connect(self._load)
         document.changed.connect(self._load)
+        document.reviewed.connect(self._load)
         self._load()
 
-    def _store(self) -> None:
+    def _built_event(self) -> str:
         text = self.threshold.text().strip()
         number = parse_typed(text)
         threshold = text if number is None else number_text(number)
-        self._written = f"{self.output.currentData()} {self.comparison.currentData()} {threshold}" if text else ""
-        self._document.set(self.location, self._written or None, "change event", merge=True)
+        return f"{self.output.currentData()} {self.comparison.currentData()} {threshold}" if text else ""
+
+    def _store(self) -> None:
+        self._document.set(self.location, self._built_event() or None, "change event", merge=True)
         self._load()
 
     def _load(self) -> None:
         names = [str(entry.get("name")) for entry in self._document.get(("outputs",), [])]
         self.output.offer({name: name for name in names})
         event = str(self._document.get(self.location, ""))
-        parts = _SIMPLE.fullmatch(event)
-        simple = event == self._written or not event or (parts is not None and parts[1] in names)
-        if event != self._written and simple:
-            self.threshold.setText(parts[3] if parts else "")
-            if parts:
-                self.output.select(parts[1])
-                self.comparison.select(parts[2])
-        if not simple:
+        can_build = bool(names) and (event == self._built_event() or self._show_parts(event, names))
+        if not can_build:
             self._as_formula.setChecked(True)
-        self._as_formula.setEnabled(simple)
+        self._as_formula.setEnabled(can_build)
         self._built.setVisible(not self._as_formula.isChecked())
         self._typed.setVisible(self._as_formula.isChecked())
         self._unit.setText(self._document.study.unit(self.output.currentData() or ""))
+
+    def _show_parts(self, event: str, outputs: list[str]) -> bool:
+        """False for an event that is more than one output compared with a number."""
+        if not event:
+            self.threshold.clear()
+            return True
+        parts = _SIMPLE.fullmatch(event)
+        if not parts or parts["output"] not in outputs:
+            return False
+        self.output.select(parts["output"])
+        self.comparison.select(parts["comparison"])
+        self.threshold.setText(parts["threshold"])
+        return True

@@ -1,20 +1,19 @@
 """The project's analyses with their costs, and the editor of the selected one."""
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QWidget
 
-from engine.common.names import unused_name
 from engine.common.schema import Data
 from engine.execution import typical_run_seconds
 from engine.methods import METHODS
-from engine.project.locations import with_value
 from engine.reports.answer import is_waiting
 from engine.reports.blocks import Table
 from engine.reports.overview import method_title
 from engine.study import default_analysis
-from gui.pages.analyses.about import About
-from gui.pages.analyses.costs import cost_text, time_text
-from gui.pages.analyses.editor import AnalysisEditor, suggested_event
+from gui.pages.analyses import edits
+from gui.pages.analyses.about import about_form
+from gui.pages.analyses.costs import Pace, cost_text, time_text
+from gui.pages.analyses.editor import AnalysisEditor
 from gui.pages.analyses.event import EventEditor
 from gui.pages.analyses.picker import MethodPicker
 from gui.pages.analyses.questions import AnalysisQuestions
@@ -24,6 +23,8 @@ from gui.widgets.basic import STRETCH, button, card, clear, column, label, panel
 from gui.widgets.table import TableView
 from gui.workspace import Workspace
 
+_HEADERS = ["Name", "Method", "Runs", "Time", "Result"]
+
 
 class AnalysesPage(Page):
     step = "analyses"
@@ -32,95 +33,117 @@ class AnalysesPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.selected = 0
-        self._editing: object = None
+        self._editor: QWidget | None = None
+        self._editing: object = None  # what `_editor` was made for
         self._run_seconds: float | None = None
         self._timing = TaskRunner(self)
-        self.table = TableView()
+        self.table = TableView(Table("Analyses", _HEADERS, []))
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.table.horizontalHeader().setStretchLastSection(True)
         self.table.selectionModel().currentRowChanged.connect(lambda index: self._select(index.row()))
+        self._duplicate_button = button("Duplicate", self._duplicate, "content-copy")
         self._remove_button = button("Remove", self._remove, "delete-outline")
-        self.buttons = row(
-            button("Add an analysis…", self._pick, "plus"),
-            button("Duplicate", self._duplicate, "content-copy"),
-            self._remove_button,
-            STRETCH,
+        buttons = row(
+            button("Add an analysis…", self._pick, "plus"), self._duplicate_button, self._remove_button, STRETCH
         )
         self._editor_place = column()
-        left = column((About(self.document), 1), (self.table, 1), self.buttons)
+        left = column((about_form(self.document), 2), (self.table, 3), buttons)
         self.body.addLayout(row((left, 6), (scrolling(panel(self._editor_place)), 5), spacing=12))
         self.document.reviewed.connect(self._look_up_run_time)
+        workspace.runs.state_changed.connect(self._fill_table)
         self._look_up_run_time()
 
     @property
     def entries(self) -> list[Data]:
-        return self.document.get(("analyses",)) or [default_analysis(self.document.data)]
+        return self._stated or [default_analysis(self.document.data)]
 
-    def add(self, entry: Data, edit: str = "add analysis") -> None:
-        """Add an analysis under a name that is free, and select it."""
-        entries = self.document.get(("analyses",), [])
-        name = unused_name(str(entry.get("name", "analysis")), [each.get("name") for each in entries], " ")
-        self.selected = len(entries)
-        self.document.append(("analyses",), entry | {"name": name}, edit)
+    def add(self, *entries: Data, edit: str = "add analysis") -> None:
+        """Add analyses in one step, select the last, and give its form the keyboard."""
+        self.selected = len(self._stated) + len(entries) - 1
+        self.document.edit(edits.with_added(self.document.data, *entries), edit)
+        if self._editor:
+            self._editor.setFocus()
 
     def refresh(self) -> None:
-        self.selected = selected = min(self.selected, len(self.entries) - 1)
-        self.table.selectionModel().blockSignals(True)
-        headers = ["Name", "Method", "Runs", "Time", "Result"]
-        self.table.show_table(Table("Analyses", headers, [self._row(*each) for each in enumerate(self.entries)]))
-        self.table.selectRow(selected)
-        self.table.selectionModel().blockSignals(False)
-        self.table.viewport().update()
-        self._remove_button.setEnabled(bool(self.document.get(("analyses",))))
+        self.selected = min(self.selected, len(self.entries) - 1)
+        self._fill_table()
+        for each in (self._duplicate_button, self._remove_button):
+            each.setEnabled(bool(self._stated))
         self._show_editor()
 
+    @property
+    def _stated(self) -> list[Data]:
+        return list(self.document.get(("analyses",), []))
+
+    @property
+    def _pace(self) -> Pace:
+        return Pace(self._run_seconds, None if self.workspace.scheduler else self.workspace.jobs)
+
+    def _fill_table(self) -> None:
+        rows = [self._row(index, entry) for index, entry in enumerate(self.entries)]
+        with QSignalBlocker(self.table.selectionModel()):
+            self.table.show_table(Table("Analyses", _HEADERS, rows))
+            self.table.selectRow(self.selected)
+        # A long name gives way, so that the cost stays on view.
+        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.table.viewport().update()
+
     def _row(self, index: int, entry: Data) -> list[str]:
-        name, stored = str(entry.get("name", "")), self.document.results
-        analysis = self.document.study.analyses.get(name)
-        cost = analysis.method.cost() if analysis else None
+        name, study = str(entry.get("name", "")), self.document.study
+        cost = study.analyses[name].method.cost() if name in study.analyses else None
+        method = method_title(str(entry.get("method", "")))
+        return [name, method, cost_text(cost), time_text(study, cost, self._pace), self._state(index, name)]
+
+    def _state(self, index: int, name: str) -> str:
+        stored, runs = self.document.results, self.workspace.runs
+        if runs.busy and runs.live and runs.live.name == name and name not in runs.finished:
+            return "Running…"
         if self.document.problems("analyses", index):
-            state = "Needs attention"
-        elif name not in stored.results:
-            state = "Not run"
-        elif name in stored.out_of_date:
-            state = "Out of date"
-        elif is_waiting(stored.results[name]):
-            state = "Waiting for runs"
-        else:
-            state = {"ok": "Done", "warning": "Has warnings", "failed": "Failed"}[stored.results[name].status]
-        time = time_text(self.document.study, cost, self._run_seconds, self.workspace.jobs)
-        return [name, method_title(str(entry.get("method", ""))), cost_text(cost), time, state]
+            return "Needs attention"
+        if name not in stored.results:
+            return "Not run"
+        if name in stored.out_of_date:
+            return "Out of date"
+        if is_waiting(stored.results[name]):
+            return "Waiting for runs"
+        return {"ok": "Done", "warning": "Has warnings", "failed": "Failed"}[stored.results[name].status]
 
     def _show_editor(self) -> None:
-        entry, stated = self.entries[self.selected], bool(self.document.get(("analyses",)))
-        editing = (self.selected, entry.get("method"), stated)
+        entry = self.entries[self.selected]
+        editing = (self.selected, entry.get("method"), bool(self._stated))
         if editing == self._editing:
             return
+        focused = self.window().focusWidget()
+        had_keyboard = self._editor and focused and self._editor.isAncestorOf(focused)
         self._editing = editing
+        self._editor = AnalysisEditor(self.workspace, self.selected) if self._stated else self._default_card(entry)
         clear(self._editor_place)
-        if stated:
-            self._editor_place.addWidget(AnalysisEditor(self.workspace, self.selected))
-            return
+        self._editor_place.addWidget(self._editor)
+        self._editor.show()
+        if had_keyboard:
+            self._editor.setFocus()
+
+    def _default_card(self, entry: Data) -> QWidget:
         method = METHODS[entry["method"]]
         change = button("Change its options", lambda: self.add(entry))
         failure = button("How likely is failure?", self._ask_about_failure, "alert-outline")
-        heading = label(f"The default for this model: {method.title}", "heading")
-        advice = label("Press Run to use it as it is.", "muted")
-        questions = AnalysisQuestions(self.workspace, lambda: entry["name"])
-        summary = label(method.summary)
-        self._editor_place.addWidget(card(heading, summary, advice, row(change, failure, STRETCH), questions, STRETCH))
+        default = card(
+            label(f"The default for this model: {method.title}", "heading"),
+            label(method.summary),
+            label("Press Run to use it as it is. An analysis that you add takes its place.", "muted"),
+            row(change, failure, STRETCH),
+            AnalysisQuestions(self.workspace, lambda: entry["name"]),
+            STRETCH,
+        )
+        default.setFocusProxy(change)
+        return default
 
     def _ask_about_failure(self) -> None:
         """Keep the default, and add the method that suits the model's cost."""
-        method = METHODS[
-            "importance" if self.document.get(("model", "adapter")) == "formula" else "kriging-reliability"
-        ]
-        entries = [*self.entries, {"name": "failure", "method": method.name}]
-        self.selected = 1
-        self.document.set(("analyses",), entries, "add analysis")
-        events = self.findChildren(EventEditor)
-        QTimer.singleShot(0, events[-1], events[-1].threshold.setFocus)
+        is_formula = self.document.get(("model", "adapter")) == "formula"
+        self.add(*self.entries, {"name": "failure", "method": "importance" if is_formula else "kriging-reliability"})
+        if self._editor and (event := self._editor.findChild(EventEditor)):
+            event.threshold.setFocus()
 
     def _select(self, index: int) -> None:
         if index >= 0:
@@ -128,19 +151,18 @@ class AnalysesPage(Page):
             self._show_editor()
 
     def _pick(self) -> None:
-        picker = MethodPicker(self, self.workspace, self._run_seconds)
-        for method in picker.methods if picker.exec() else ():
-            self.add({"name": method.title, "method": method.name} | suggested_event(method, self.document.data))
+        picker = MethodPicker(self, self.document.study, self._pace)
+        if picker.exec() and picker.methods:
+            self.add(*(edits.new_entry(self.document.data, method) for method in picker.methods))
         picker.deleteLater()
 
     def _duplicate(self) -> None:
-        self.add(self.entries[self.selected], "duplicate analysis")
+        self.add(self.entries[self.selected], edit="duplicate analysis")
 
     def _remove(self) -> None:
-        data = with_value(self.document.data, ("analyses", self.selected), None)
-        if self.document.get(("reference", "analysis")) == self.entries[self.selected].get("name"):
-            data = with_value(data, ("reference", "analysis"), None)
-        self.document.edit(data if data["analyses"] else with_value(data, ("analyses",), None), "remove analysis")
+        self.document.edit(edits.without(self.document.data, self.selected), "remove analysis")
+        if not self._stated:
+            self.table.setFocus()
 
     def _look_up_run_time(self) -> None:
         study = self.document.study
@@ -148,6 +170,5 @@ class AnalysesPage(Page):
             self._timing.start(lambda _: typical_run_seconds(model, study.path), self._take_run_time)
 
     def _take_run_time(self, seconds: float | None) -> None:
-        if seconds != self._run_seconds:
-            self._run_seconds = seconds
-            self.refresh()
+        self._run_seconds = seconds
+        self._fill_table()

@@ -26,13 +26,14 @@ class AnalysisQuestions(QWidget):
 
     def _update(self) -> None:
         study = self._document.study
-        analysis = study.analyses.get(self._name()) if study.data is self._document.data else None
+        analysis = study.analyses.get(self._name())
+        is_current = study.data is self._document.data
         simpler = assumptions(study.inputs)[1:] if study.inputs else []
-        ready = not (study.problems or study.missing or self._workspace.runs.busy)
-        self._points.setEnabled(analysis is not None)
+        ready = is_current and not (study.problems or study.missing or self._workspace.runs.busy)
+        self._points.setEnabled(analysis is not None and is_current)
         self._dependence.setEnabled(bool(analysis and simpler and ready))
         if not simpler:
-            self._hint.setText("The inputs are independent, so there is no dependence to test." if study.inputs else "")
+            self._hint.setText("The inputs are independent, so there is no dependence to test." if analysis else "")
         elif analysis:
             ways = " and ".join(_NAMES[each] for each in simpler)
             self._hint.setText(

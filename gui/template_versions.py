@@ -8,8 +8,8 @@ from PySide6.QtCore import QCoreApplication, QObject
 
 from engine.adapters.authoring.decks import renamed_template, store_template
 from engine.adapters.authoring.lines import Lines
-from engine.adapters.run_files import project_path
 from engine.common.errors import SigmavineError
+from engine.common.files import project_path
 from engine.common.schema import Data
 from engine.project.locations import value_at, with_value
 from gui.document import Document

@@ -23,8 +23,9 @@ from engine.adapters.programs import (
     program_identity,
     with_suffixes,
 )
-from engine.adapters.run_files import STDERR, STDOUT, CopiedFiles, make_executable, patiently, project_path
+from engine.adapters.run_files import STDERR, STDOUT, CopiedFiles, make_executable
 from engine.common.errors import InputError, Location, Problem, located
+from engine.common.files import patiently, project_path
 from engine.common.schema import Data
 
 Command = Annotated[tuple[str, ...], Field(min_length=1)]

@@ -4,10 +4,11 @@ import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.adapters.base import ADAPTERS, Adapter, InstantAdapter, adapters
+from engine.adapters.base import ADAPTERS, Adapter, InstantAdapter, SolverAdapter, adapters
 from engine.adapters.digests import digest, digest_or_none
 from engine.adapters.outputs import OutputSpec
 from engine.common.arrays import Array
@@ -15,6 +16,13 @@ from engine.common.errors import InputError, Location, Problem, Problems, locate
 from engine.common.files import storage_error
 from engine.common.schema import Data, parse
 from engine.formula import Expression, compile_expression
+
+
+class Fingerprints(NamedTuple):
+    """Each changes with all that can change a model's results, judged by content."""
+
+    installed: str
+    portable: str  # leaves out the programs installed on this computer
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,11 @@ class Model:
     @property
     def slow(self) -> bool:
         return not isinstance(self.adapter, InstantAdapter)
+
+    @property
+    def manual(self) -> bool:
+        """Whether the user makes the runs."""
+        return not isinstance(self.adapter, InstantAdapter | SolverAdapter)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -54,11 +67,11 @@ class Model:
         """A digest for each of the adapter's outputs."""
         return tuple(digest(self.adapter.reading(output))[:16] for output in self.adapter.outputs)
 
-    def fingerprint(self, with_programs: bool = True) -> str:
-        """Changes with all that can change a result, judged by content."""
+    def fingerprints(self) -> Fingerprints:
         outputs = [[output.name, output.formula or self.adapter.reading(output)] for output in self.outputs]
         unlisted = {name: digest_or_none(path) for name, path in self.adapter.may_read().items()}
-        return digest([self.recipe(), self.programs() if with_programs else "", outputs, unlisted])
+        recipe = self.recipe()
+        return Fingerprints(*(digest([recipe, programs, outputs, unlisted]) for programs in (self.programs(), "")))
 
     def obstacles(self) -> list[Problem]:
         """Why the model, though valid, cannot run on this computer. Located from the file's root."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from engine.adapters.digests import file_digest
 from engine.adapters.processes import user_environment
-from engine.adapters.run_files import project_path
+from engine.common.files import project_path
 
 
 def find_program(word: str, folder: Path, environment: Mapping[str, str]) -> Path | None:

@@ -3,27 +3,18 @@
 import os
 import shutil
 import stat
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import TypeVar
 
 from engine.adapters.digests import file_digest
 from engine.adapters.listing import tail
-from engine.adapters.windows import is_still_locked
 from engine.common.errors import InputError, Problems
+from engine.common.files import project_path
 
 STDOUT, STDERR = "stdout.txt", "stderr.txt"
-T = TypeVar("T")
 
 _LOG_BYTES = 3000
-_PAUSES = (0.05, 0.1, 0.25, 0.5, 1, 2)
 _COPIED_AT_ONCE = 1 << 24
-
-
-def project_path(folder: Path, written: str) -> Path:
-    """A path of the project file, which may have been written on Windows and be read elsewhere."""
-    return folder / written.replace("\\", "/")
 
 
 def inside_run_folder(written: str) -> str:
@@ -118,18 +109,6 @@ def _members(path: Path) -> Iterator[tuple[Path, bool]]:
 
 def make_executable(path: Path) -> None:
     path.chmod(path.stat().st_mode | stat.S_IXUSR)
-
-
-def patiently(action: Callable[[], T]) -> T:
-    """Do something to a file, waiting a few seconds if Windows still has it locked."""
-    for pause in _PAUSES:
-        try:
-            return action()
-        except OSError as error:
-            if not is_still_locked(error):
-                raise
-            time.sleep(pause)
-    return action()
 
 
 def remove_folder(folder: Path) -> None:

@@ -22,7 +22,6 @@ CRASHES = {
     0xC000013A: "it was interrupted",
     0xC0000409: "it aborted",
 }
-_SHARING_VIOLATIONS = (5, 32, 33)
 
 
 def is_batch_file(program: str) -> bool:
@@ -45,13 +44,6 @@ def batch_command_line(arguments: Sequence[str], interpreter: str, folder: str =
         words.append(argument if plain else f'"{argument}"')
     # /d: no AutoRun commands. /v:off: ! is plain. /s: remove only the outer quotes.
     return f'"{interpreter}" /d /v:off /s /c "{" ".join(words)}"'
-
-
-def is_still_locked(error: OSError) -> bool:
-    """Virus scanners and exiting processes hold a file for a moment after the solver has ended."""
-    return sys.platform == "win32" and (
-        isinstance(error, PermissionError) or getattr(error, "winerror", None) in _SHARING_VIOLATIONS
-    )
 
 
 if sys.platform == "win32":

@@ -15,6 +15,7 @@ class Problem:
     location: Location
     message: str
     unknown_key: bool = False
+    position: tuple[int, int] | None = None  # the line and column, from 1, within a formula
 
 
 class SigmavineError(Exception):

@@ -5,10 +5,19 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from engine.common.errors import StorageError
+
+T = TypeVar("T")
+
+PATH_TOO_LONG = "the path is too long. Move the project to a folder with a shorter path"
+_WINDOWS_PATH_LIMIT = 248  # for a folder, and 260 for a file. A longer path is reported as missing
+_LOCKED_PAUSES = (0.05, 0.1, 0.25, 0.5, 1, 2)
 
 
 def storage_error(action: str, path: Path, error: OSError) -> StorageError:
@@ -19,8 +28,24 @@ def storage_error(action: str, path: Path, error: OSError) -> StorageError:
         errno.EACCES: "permission was denied. The file may be read-only or open in another program",
         errno.ENOENT: "the file or its folder does not exist",
         errno.EISDIR: "it is a folder",
+        errno.ENAMETOOLONG: PATH_TOO_LONG,
     }
+    if sys.platform == "win32" and len(str(Path(error.filename or path).absolute())) >= _WINDOWS_PATH_LIMIT:
+        causes[errno.ENOENT] += f", or {PATH_TOO_LONG}"
     return StorageError(f"Cannot {action} {path}: {causes.get(error.errno or 0, error.strerror or error)}.")
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Do something to a file, waiting a few seconds if Windows has it locked.
+
+    Virus scanners, cloud folders and exiting processes hold a file for a moment, and an open file cannot be replaced.
+    """
+    for pause in _LOCKED_PAUSES if sys.platform == "win32" else ():
+        try:
+            return action()
+        except PermissionError:  # also what Python makes of a sharing or a lock violation
+            time.sleep(pause)
+    return action()
 
 
 @contextlib.contextmanager
@@ -36,7 +61,7 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        patiently(lambda: temporary.replace(target))
     except OSError as error:
         raise storage_error("write", path, error) from error
     finally:
@@ -49,6 +74,16 @@ def write_atomically(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
+def project_path(folder: Path, written: str) -> Path:
+    """A path of the project file, which may have been written on Windows and be read elsewhere."""
+    return folder / written.replace("\\", "/")
+
+
 def files_folder(project: Path) -> Path:
     """Where the program keeps what it makes for a project: `bridge_files` beside `bridge.svine`."""
     return project.with_name(f"{project.stem}_files")
+
+
+def ledger_path(project: Path) -> Path:
+    """Exists once a solver run has been stored."""
+    return files_folder(project) / "runs.sqlite"

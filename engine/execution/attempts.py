@@ -13,10 +13,10 @@ import numpy as np
 from engine.adapters import Run, RunFailure, SolverAdapter
 from engine.adapters.base import Values
 from engine.adapters.processes import Supervisor
-from engine.adapters.run_files import console_log, patiently, remove_folder
+from engine.adapters.run_files import console_log, remove_folder
 from engine.common.arrays import Array
 from engine.common.errors import StorageError
-from engine.common.files import storage_error
+from engine.common.files import patiently, storage_error
 from engine.execution.ledger import Status
 
 _FULL_DISK_BYTES = 1 << 16

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.adapters import Model, SolverAdapter
+from engine.adapters import Model
 from engine.common.arrays import Array
 from engine.common.monitor import Monitor
 from engine.execution.attempts import Outcome
@@ -97,7 +97,7 @@ class Batch:
             books.has_worked |= identity in books.opening
             books.monitor.send(RunFinished(tuple(self.y[row].tolist()), outcome.seconds, reused))
             return
-        stands = reused and outcome.status != "retry" and isinstance(books.model.adapter, SolverAdapter)
+        stands = reused and outcome.status != "retry" and not books.model.manual
         reason = f"{outcome.reason} {_STORED_FAILURE}" if stands else outcome.reason
         point = dict(zip(books.inputs.names, self.x[row].tolist(), strict=True))
         failure = Failure(reason, point, outcome.log, outcome.folder)

@@ -39,18 +39,18 @@ class Evaluator(Tally):
         self._lock = threading.Lock()
         self._slow: SlowRuns | None = None
         if model.slow:
-            from engine.execution import slow_runs
+            from engine.execution import batch, slow_runs
 
-            self._slow = slow_runs.SlowRuns(model, inputs, project, settings, self, monitor, analysis)
+            self._slow = slow_runs.SlowRuns(
+                batch.Bookkeeping(model, inputs, self, monitor), project, settings, analysis
+            )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if self._slow:
-            if isinstance(error, AnalysisError):
-                self._slow.retry_failures_next_time()
-            self._slow.close()
+            self._slow.close(error)
 
     def __call__(self, x: Array, arrived: Callable[[Array], None] | None = None) -> Array:
         """(runs, outputs) for x of the shape (runs, dimension). A failed run is a row of NaN.

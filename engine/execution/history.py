@@ -12,9 +12,10 @@ import numpy as np
 from engine.adapters import Model, SolverAdapter
 from engine.common.arrays import Array
 from engine.common.errors import StorageError
+from engine.common.files import ledger_path
 from engine.common.monitor import Monitor
 from engine.execution.known_runs import is_current, kept_path
-from engine.execution.ledger import Ledger, Row, Setup, Status, ledger_path
+from engine.execution.ledger import Ledger, Row, Setup, Status
 from engine.tables import write_csv
 
 RunStatus = Literal["ok", "failed", "waiting"]
@@ -151,7 +152,7 @@ def typical_run_seconds(model: Model, project: Path) -> float | None:
 
 def last_correction(model: Model, project: Path) -> float | None:
     """When a manual model's results were last changed, which puts the answers drawn from them out of date."""
-    if model.adapter.name != "manual":
+    if not model.manual:
         return None
     try:
         with Ledger(ledger_path(project)) as ledger:
@@ -163,11 +164,9 @@ def last_correction(model: Model, project: Path) -> float | None:
 def _current_setups(setups: Mapping[int, Setup], model: Model | None) -> set[int]:
     if not setups or model is None or not model.slow:
         return set()
-    recipe, programs, folder = model.recipe(), model.programs(), model.adapter.folder
-    current = {key for key, setup in setups.items() if is_current(setup, recipe, programs, folder)}
-    if model.obstacles():  # the solver is installed elsewhere, and nothing here can say that it has changed
-        return {key for key, setup in setups.items() if is_current(setup, recipe, None, folder)}
-    return current
+    # If the solver is installed elsewhere, nothing here can say that it has changed.
+    recipe, programs = model.recipe(), None if model.obstacles() else model.programs()
+    return {key for key, setup in setups.items() if is_current(setup, recipe, programs, model.adapter.folder)}
 
 
 def _numbers(setup: Setup, rows: Sequence[Row], model: Model | None) -> tuple[dict[str, Array], dict[str, Array]]:

@@ -13,9 +13,9 @@ from engine.adapters import Model, RunFailure, SolverAdapter
 from engine.adapters.digests import digest_or_none, folder_stamp
 from engine.common.arrays import Array
 from engine.common.errors import StorageError
-from engine.common.files import files_folder
+from engine.common.files import files_folder, ledger_path
 from engine.execution.attempts import Outcome
-from engine.execution.ledger import Ledger, Row, Setup, ledger_path, packed, unpacked
+from engine.execution.ledger import Ledger, Row, Setup, packed, unpacked
 from engine.execution.points import Points
 from engine.execution.recovery import rescue
 
@@ -82,7 +82,7 @@ class KnownRuns:
                 outputs = unpacked(row.outputs)
                 return Outcome("ok", tuple(outputs[column] for column in self._columns[row.setup] or ()), row.seconds)
         # Until the model has worked once, a failure more likely comes from a licence or an installation.
-        if rows and self._stands(last := rows[-1]) and (self._has_succeeded or not self._is_solver):
+        if rows and self._stands(last := rows[-1]) and (self._has_succeeded or self._model.manual):
             return Outcome(last.status, (), last.seconds, last.reason, last.log, kept_path(self._project, last))
         return None
 
@@ -115,8 +115,22 @@ class KnownRuns:
         if outcome.folder:
             folder = outcome.folder.relative_to(files_folder(self._project).absolute()).as_posix()
             stamp = folder_stamp(outcome.folder) if outcome.status in ("ok", "unread") else ""
-        row = Row(None, setup.id, key, stored.tobytes(), packed(outcome.outputs), outcome.status, outcome.reason)
-        self._unsaved.append(Row(*row[:7], outcome.log, folder, stamp, outcome.seconds, time.time(), self._analysis))
+        row = Row(
+            id=None,
+            setup=setup.id,
+            point=key,
+            inputs=stored.tobytes(),
+            outputs=packed(outcome.outputs),
+            status=outcome.status,
+            reason=outcome.reason,
+            log=outcome.log,
+            folder=folder,
+            folder_stamp=stamp,
+            seconds=outcome.seconds,
+            finished=time.time(),
+            analysis=self._analysis,
+        )
+        self._unsaved.append(row)
         delay = 0 if outcome.seconds >= _QUICK_RUN_SECONDS else _SHARED_COMMIT_SECONDS
         self._due = min(self._due, time.monotonic() + delay)
 
@@ -144,10 +158,6 @@ class KnownRuns:
 
     def _forget_unsaved(self) -> None:
         self._unsaved, self._unsaved_setups, self._due = [], {}, np.inf
-
-    @property
-    def _is_solver(self) -> bool:
-        return isinstance(self._model.adapter, SolverAdapter)
 
     def _answers(self, row: Row) -> bool:
         return row.status == "ok" and self._columns[row.setup] is not None

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 from engine.common.errors import StorageError
-from engine.common.files import files_folder, storage_error
+from engine.common.files import storage_error
 
 VERSION = 1
 APPLICATION_ID = 0x5356_4E45
@@ -113,10 +113,6 @@ def sound_setup(identifier: int, description: object) -> Setup | None:
         return None
     known = {each.name for each in fields(Setup)}
     return Setup(**{key: value for key, value in json.loads(description).items() if key in known})
-
-
-def ledger_path(project: Path) -> Path:
-    return files_folder(project) / "runs.sqlite"
 
 
 class Ledger:

@@ -12,10 +12,11 @@ import numpy as np
 from engine.adapters import Model
 from engine.common.arrays import Array
 from engine.common.errors import InputError
+from engine.common.files import ledger_path
 from engine.common.names import listing
 from engine.common.numbers import counted
 from engine.execution.history import CORRECTED
-from engine.execution.ledger import Ledger, Row, Setup, ledger_path, packed, unpacked
+from engine.execution.ledger import Ledger, Row, Setup, packed, unpacked
 from engine.inputs import InputModel
 from engine.tables import Column, TableOptions, read_table, write_csv
 
@@ -81,7 +82,7 @@ def write_points(
 
 def ingest(project: Path, model: Model, inputs: InputModel, path: Path, replace: bool = False) -> Ingested:
     """Store the results in a table, all of them or none. Rows may come in any order, and empty cells wait."""
-    if model.adapter.name != "manual":
+    if not model.manual:
         raise InputError(f'This project runs its model itself ("{model.adapter.name}"), so it takes no results.')
     summary = Ingested()
     results = _ResultsTable(path, model, summary.notes)

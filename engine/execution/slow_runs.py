@@ -8,24 +8,22 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.adapters import Model, SolverAdapter
+from engine.adapters import SolverAdapter
 from engine.adapters.digests import Watch
 from engine.adapters.run_files import remove_folder
 from engine.common.arrays import Array
 from engine.common.errors import AnalysisError, Cancelled, StorageError
-from engine.common.files import files_folder
-from engine.common.monitor import Monitor
+from engine.common.files import files_folder, ledger_path
 from engine.common.numbers import counted
 from engine.execution.attempts import Outcome
 from engine.execution.batch import Batch, Bookkeeping
-from engine.execution.events import HOPELESS_RUNS, PointsAwaited, ResultsAwaited, Tally
+from engine.execution.events import HOPELESS_RUNS, PointsAwaited, ResultsAwaited
 from engine.execution.known_runs import KnownRuns
-from engine.execution.ledger import DamagedLedger, ledger_path
+from engine.execution.ledger import DamagedLedger
 from engine.execution.pool import Finished, LocalPool, Pool
 from engine.execution.project_lock import ProjectLock, work_folder
 from engine.execution.recovery import has_rescued, repair, take_back_rescued
 from engine.execution.settings import ExecutionSettings
-from engine.inputs import InputModel
 
 _POLL_SECONDS = 0.05
 _LOOKUPS_AT_ONCE = 2048
@@ -35,19 +33,9 @@ _VERIFIED_BYTES = 1 << 26  # a larger ledger is not read through before each stu
 class SlowRuns:
     """Nothing is written, locked or started until a point is missing from the ledger."""
 
-    def __init__(
-        self,
-        model: Model,
-        inputs: InputModel,
-        project: Path,
-        settings: ExecutionSettings,
-        tally: Tally,
-        monitor: Monitor,
-        analysis: str,
-    ) -> None:
-        self._model, self._inputs, self._project = model, inputs, project.absolute()
-        self._settings, self._monitor, self._analysis = settings, monitor, analysis
-        self._books = Bookkeeping(model, inputs, tally, monitor)
+    def __init__(self, books: Bookkeeping, project: Path, settings: ExecutionSettings, analysis: str) -> None:
+        self._books, self._model, self._monitor = books, books.model, books.monitor
+        self._project, self._settings, self._analysis = project.absolute(), settings, analysis
         self._lock = ProjectLock(self._project)
         self._known: KnownRuns | None = None
         self._pool: Pool | None = None
@@ -55,21 +43,19 @@ class SlowRuns:
         self._failed: dict[bytes, Outcome] = {}  # in this analysis, which must get one answer for one point
         self._started = 0
 
-    def close(self) -> None:
-        """A later call starts afresh."""
+    def close(self, error: BaseException | None = None) -> None:
+        """`error` is what ended the analysis. A later call starts afresh."""
         known, self._known = self._known, None
         try:
+            if known and isinstance(error, AnalysisError) and not self._model.manual:
+                # With the same failed runs, running the analysis again could only fail again.
+                with contextlib.suppress(StorageError):
+                    known.mark_for_retry(list(self._failed))
             self._close_pool()
         finally:
             if known:
                 known.ledger.close()
             self._lock.release()
-
-    def retry_failures_next_time(self) -> None:
-        """For an analysis that has failed: with the same failed runs, running it again could only fail again."""
-        if self._known and isinstance(self._model.adapter, SolverAdapter):
-            with contextlib.suppress(StorageError):
-                self._known.mark_for_retry(list(self._failed))
 
     def __call__(self, x: Array, arrived: Callable[[Array], None] | None) -> Array:
         batch = Batch(self._books, x, arrived)
@@ -87,9 +73,7 @@ class SlowRuns:
             self._lock.acquire()
             raise repair(ledger_path(self._project)) from None
         except BaseException as error:
-            if isinstance(error, AnalysisError):
-                self.retry_failures_next_time()
-            self.close()
+            self.close(error)
             raise
         return batch.y
 
@@ -194,7 +178,7 @@ class SlowRuns:
                 ticket_rows = waiting.popleft()
                 running[ticket_rows[0]] = ticket_rows
                 self._started += len(ticket_rows)
-                pool.submit(ticket_rows[0], self._inputs.values(batch.x[ticket_rows]), len(ticket_rows))
+                pool.submit(ticket_rows[0], self._books.inputs.values(batch.x[ticket_rows]), len(ticket_rows))
 
         try:
             start_more()

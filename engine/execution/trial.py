@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.adapters import Model, Run, RunFailure, SolverAdapter, build_model
 from engine.adapters.digests import Watch
-from engine.adapters.kinds.command import CommandAdapter
+from engine.adapters.kinds.command import CommandAdapter, why_unread
 from engine.adapters.processes import Supervisor
 from engine.adapters.rules import Reading
 from engine.adapters.run_files import STDERR, STDOUT, console_log, remove_folder
@@ -108,23 +108,26 @@ def trial_run(model: Model, inputs: InputModel, project: Path, monitor: Monitor,
     )
     results = dict(zip((output.name for output in adapter.outputs), outcome.outputs, strict=False))
     if solved and isinstance(adapter, CommandAdapter):
-        for output, reading in zip(
-            adapter.outputs, adapter.readings(run.folder, Run(run.folder, Supervisor(), placed=run.placed)), strict=True
-        ):
+        afterwards = replace(run, supervisor=Supervisor())  # the run's own is closed, and would cancel the reading
+        for output, reading in zip(adapter.outputs, adapter.readings(run.folder, afterwards), strict=True):
             if isinstance(reading, RunFailure):
-                trial.unread[output.name] = str(reading)
+                trial.unread[output.name] = why_unread(output, reading)
             else:
                 trial.readings[output.name], results[output.name] = reading, reading.value
     if outcome.status == "ok":
-        # For the time estimate, and for a method that needs the same point. The trial stands without it.
-        with contextlib.suppress(StorageError), known.ledger:
-            known.load()
-            keys, stored = points.encode(point)
-            known.record(keys[0], stored[0], outcome)
-            known.save()
+        _store(known, points, point, outcome)
     columns = {output.name: np.array([results.get(output.name, np.nan)]) for output in adapter.outputs}
     y = model.complete(values, columns, 1)[0]
     return _with_outputs(trial, model, y, outcome.reason or model.explain(values, columns))
+
+
+def _store(known: KnownRuns, points: Points, x: Array, outcome: Outcome) -> None:
+    """For the time estimate, and for a method that needs the same point. The trial stands without it."""
+    with contextlib.suppress(StorageError), known.ledger:
+        known.load()
+        keys, stored = points.encode(x)
+        known.record(keys[0], stored[0], outcome)
+        known.save()
 
 
 def _with_outputs(trial: Trial, model: Model, y: Array, reason: str) -> Trial:

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.adapters import Model, RunFailure, SolverAdapter
+from engine.adapters import Model, RunFailure
 from engine.adapters.kinds.command import CommandAdapter
 from engine.adapters.printed_numbers import last_digit, numbers_in
 from engine.adapters.templates import Template
@@ -66,7 +66,7 @@ def check_wiring(
 ) -> Wiring:
     """Its runs go through the ledger. Raises AnalysisError if the model fails at the medians."""
     precision, names = precision or Precision(), tuple(inputs.groups)
-    if model.slow and not isinstance(model.adapter, SolverAdapter):
+    if model.manual:
         raise AnalysisError("A manual model has nothing to run. Export its points, and run them yourself.")
     z = np.zeros((len(names) + 1, inputs.dimension))
     for row, name in enumerate(names, 1):

@@ -2,7 +2,7 @@
 
 from engine.formula.functions import FUNCTIONS
 from engine.formula.programs import Event, Expression, Program, compile_event, compile_expression, compile_source
-from engine.formula.tokens import position_in, renamed
+from engine.formula.tokens import renamed
 
 __all__ = [
     "FUNCTIONS",
@@ -12,6 +12,5 @@ __all__ = [
     "compile_event",
     "compile_expression",
     "compile_source",
-    "position_in",
     "renamed",
 ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from engine.common.errors import InputError
+from engine.common.errors import InputError, Problem
 
 Kind = Literal["number", "name", "symbol", "newline", "comment", "unknown", "end"]
 
@@ -19,7 +19,6 @@ _PIECE = re.compile(
 )
 # The typographic forms arrive with formulas that are pasted from documents.
 _SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!="}
-_POSITION = re.compile(r"[Ll]ine (\d+), column (\d+):")
 
 
 class Token(NamedTuple):
@@ -30,7 +29,8 @@ class Token(NamedTuple):
     offset: int
 
     def refuse(self, message: str) -> InputError:
-        return InputError(f"Line {self.line}, column {self.column}: {message}")
+        placed = f"Line {self.line}, column {self.column}: {message}"
+        return InputError([Problem((), placed, position=(self.line, self.column))])
 
     def is_symbol(self, *texts: str) -> bool:
         return self.kind == "symbol" and self.text in texts
@@ -55,12 +55,6 @@ def tokenize(source: str) -> Iterator[Token]:
             line, line_start = line + 1, end
         offset = end
     yield Token("end", "", line, offset - line_start + 1, offset)
-
-
-def position_in(message: str) -> tuple[int, int] | None:
-    """The line and column, from 1, that a refusal of a formula points to."""
-    found = _POSITION.search(message)
-    return (int(found[1]), int(found[2])) if found else None
 
 
 def renamed(source: str, old: str, new: str) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from engine import adapters, fitting, inputs
 from engine.common.data import Data
 from engine.common.errors import InputError, Location, StorageError
-from engine.common.files import files_folder
+from engine.common.files import files_folder, project_path
 
 _PASSING_FOLDERS = ("work", "test-runs")
 _PASSING_ENDINGS = ("-journal", ".tmp", ".pyc")
@@ -23,7 +23,7 @@ def file_references(data: Data) -> list[Location]:
 
 
 def referenced_path(project: Path, reference: str) -> Path:
-    return Path(os.path.normpath(project.parent / reference.replace("\\", "/")))
+    return Path(os.path.normpath(project_path(project.parent, reference)))
 
 
 def model_files(data: Data, project: Path) -> list[Path]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from engine import inputs
+from engine.common.files import project_path
 from engine.common.schema import Data
 from engine.project.belongings import file_references
 from engine.project.locations import value_at, with_value
@@ -37,7 +38,7 @@ def input_files_digest(data: Data, folder: Path) -> str:
     contents = []
     for location in inputs.file_references(data):
         try:
-            with (folder / value_at(data, location)).open("rb") as file:
+            with project_path(folder, value_at(data, location)).open("rb") as file:
                 contents.append(hashlib.file_digest(file, "sha256").hexdigest())
         except OSError:
             contents.append("")

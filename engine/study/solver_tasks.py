@@ -34,7 +34,7 @@ def precision_needed(analyses: Iterable[Analysis]) -> Precision:
 def awaited_runs(study: Study, names: Sequence[str] = (), monitor: Monitor | None = None) -> Awaited:
     """Take each analysis as far as the results so far allow, and gather what they ask for. Stores no result."""
     analyses = study.select(names)
-    if not study.model or study.model.adapter.name != "manual":
+    if not study.model or not study.model.manual:
         raise InputError('This project runs its model itself. Points are exported for adapter = "manual".')
     monitor = monitor or Monitor()
     runs: set[int] = set()

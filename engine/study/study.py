@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.adapters import Model, build_model
+from engine.adapters.model import Fingerprints
 from engine.common.errors import InputError, Problem, Problems, SigmavineError, located
 from engine.common.names import suggestion
 from engine.common.schema import Data, parse
@@ -14,7 +15,7 @@ from engine.execution import last_correction
 from engine.fitting import review_data
 from engine.formula import Event, compile_event
 from engine.inputs import InputModel, build_input_model
-from engine.methods import METHODS, Method
+from engine.methods import METHODS, Cost, Method
 from engine.methods.surrogate import adaptive
 from engine.project import ProjectFile
 from engine.project.fingerprints import basis_of, digest, input_files_digest
@@ -122,6 +123,11 @@ class Study:
                 raise InputError(f'There is no analysis named "{name}". {suggestion(name, self.analyses)}')
         return [self.analyses[name] for name in dict.fromkeys(names or self.analyses)]
 
+    def cost(self) -> Cost:
+        """Of all the analyses that have no problems."""
+        costs = [analysis.method.cost() for analysis in self.analyses.values()]
+        return Cost(sum(each.runs for each in costs), all(each.exact for each in costs))
+
     @cached_property
     def basis(self) -> str:
         return basis_of(self.data)
@@ -130,20 +136,22 @@ class Study:
     def lacks_solver(self) -> bool:
         return bool(self.model and self.model.obstacles())
 
-    @cached_property
+    @property
     def model_fingerprint(self) -> str | None:
         """None if the model cannot be read, or its solver is not installed here."""
-        return None if self.lacks_solver else self._digest_model(with_programs=True)
+        return self._model_fingerprints.installed if self._model_fingerprints and not self.lacks_solver else None
 
     @cached_property
     def _question_fingerprint(self) -> str:
         corrected = last_correction(self.model, self.path) if self.model else None
         files = input_files_digest(self.data, self.path.parent)
-        return digest(self.basis, files, self._digest_model(with_programs=False), corrected)
+        model = self._model_fingerprints.portable if self._model_fingerprints else None
+        return digest(self.basis, files, model, corrected)
 
-    def _digest_model(self, with_programs: bool) -> str | None:
+    @cached_property
+    def _model_fingerprints(self) -> Fingerprints | None:
         try:
-            return self.model.fingerprint(with_programs) if self.model else None
+            return self.model.fingerprints() if self.model else None
         except SigmavineError:
             return None
 

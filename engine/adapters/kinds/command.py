@@ -9,9 +9,10 @@ from engine.adapters.base import ADAPTERS, Run, RunFailure, Values
 from engine.adapters.external import Command, ExternalAdapter, ExternalOptions
 from engine.adapters.outputs import OutputSpec, Text
 from engine.adapters.rules import Reading, RuleReader
-from engine.adapters.run_files import STDERR, STDOUT, inside_run_folder, project_path
+from engine.adapters.run_files import STDERR, STDOUT, inside_run_folder
 from engine.adapters.templates import Template, load_template
 from engine.common.errors import InputError, Location, Problems, located
+from engine.common.files import project_path
 from engine.common.schema import Data
 
 
@@ -116,16 +117,14 @@ class CommandAdapter(ExternalAdapter):
                     try:
                         found[index] = reader.read(self.outputs[index])
                     except RunFailure as failure:
-                        found[index] = RunFailure(
-                            f'"{self.outputs[index].name}" cannot be read: {failure}', solved=True
-                        )
+                        found[index] = failure
         return [found[index] for index in range(len(self.outputs))]
 
     def _values(self, folder: Path, run: Run | None = None) -> list[float]:
         values = []
-        for reading in self.readings(folder, run):
+        for output, reading in zip(self.outputs, self.readings(folder, run), strict=True):
             if isinstance(reading, RunFailure):
-                raise reading
+                raise RunFailure(why_unread(output, reading), solved=True)
             values.append(reading.value)
         return values
 
@@ -143,6 +142,10 @@ class CommandAdapter(ExternalAdapter):
         except (OSError, ValueError) as error:
             raise InputError(f'The template "{source}" cannot be read: {getattr(error, "strerror", error)}.') from None
         self.templates[name].check(self.variables)
+
+
+def why_unread(output: OutputSpec, failure: RunFailure) -> str:
+    return f'"{output.name}" cannot be read: {failure}'
 
 
 def _steps(options: CommandOptions) -> dict[Location, tuple[str, ...]]:

@@ -34,7 +34,7 @@ _LONGEST_RESULTS = 1 << 24
 
 
 class DakotaOptions(ExternalOptions):
-    command: Command = Field(title="Driver", description="params.in and results.out are added to it.")
+    command: Command | None = Field(None, title="Driver", description="params.in and results.out are added to it.")
     parameters_format: Literal["standard", "aprepro"] = Field("standard", title="Format of params.in")
     integers: tuple[str, ...] = Field(
         (), title="Whole numbers", description="Constants that the driver expects without a decimal point."
@@ -56,6 +56,10 @@ class DakotaAdapter(ExternalAdapter):
         for index, name in enumerate(options.integers):
             if name not in variables:
                 raise InputError(f'"{name}" is not a constant. {suggestion(name, variables)}', "integers", index)
+        if not options.command:
+            raise InputError(
+                '"command" is missing. Give the driver as Dakota starts it, such as ["python", "driver.py"].', "command"
+            )
         self.set_steps({("command",): (*options.command, PARAMETERS, RESULTS)})
         self._names = [output.name for output in outputs]
 

@@ -18,9 +18,10 @@ from engine.adapters.outputs import OutputSpec, Text
 from engine.adapters.programs import find_program, is_file, not_found, program_identity
 from engine.adapters.python_child import PythonChild
 from engine.adapters.python_source import PythonSource
-from engine.adapters.run_files import CopiedFiles, project_path
+from engine.adapters.run_files import CopiedFiles
 from engine.common.arrays import Array
 from engine.common.errors import InputError, Location, Problem, located
+from engine.common.files import project_path
 from engine.common.names import suggestion
 from engine.common.schema import Data
 

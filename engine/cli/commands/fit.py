@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from engine.cli.command import COMMANDS, DONE, Command, whole_number
 from engine.cli.table_arguments import add_table_arguments, question_text, table_options
 from engine.common.errors import InputError
+from engine.common.files import files_folder, project_path
 from engine.common.monitor import Monitor, Progress
 
 if TYPE_CHECKING:
@@ -39,7 +40,6 @@ def _names(text: str) -> list[str]:
 
 
 def run(arguments: Namespace) -> int:
-    from engine.common.files import files_folder
     from engine.common.schema import parse
     from engine.fitting.edits import with_model, with_table
     from engine.fitting.model import columns_to_fit, fit_model, input_names
@@ -91,7 +91,7 @@ def _project_at(path: Path, table: Path) -> "ProjectFile":
 
 def _holds_table(project: "ProjectFile", path: Path, content: bytes) -> bool:
     try:
-        return (path.parent / str(project.data.get("data", {}).get("file"))).read_bytes() == content
+        return project_path(path.parent, str(project.data.get("data", {}).get("file"))).read_bytes() == content
     except OSError:
         return False
 

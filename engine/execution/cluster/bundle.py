@@ -10,8 +10,7 @@ from typing import Any
 
 from engine.adapters import Model, SolverAdapter, build_model, file_references
 from engine.adapters.digests import changed_meanwhile
-from engine.adapters.run_files import project_path
-from engine.common.files import storage_error
+from engine.common.files import project_path, storage_error
 
 _ENGINE = Path(__file__).parents[2]
 

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QComboBox
 from engine.adapters.authoring.commands import steps_of
 from engine.adapters.authoring.decks import reference_to
 from engine.adapters.authoring.python_files import PythonFunction, functions_in, starter_text
-from engine.adapters.run_files import project_path
 from engine.common.errors import SigmavineError
-from engine.common.files import write_atomically
+from engine.common.files import project_path, write_atomically
 from engine.project.locations import with_value
 from gui.pages.simulator.editor import ModelEditor
 from gui.pages.simulator.results_pane import ResultsPane

@@ -29,9 +29,9 @@ def test_a_driver_runs_unchanged_and_can_report_failure(folder):
 
 def test_the_order_of_the_inputs_is_part_of_the_model(folder):
     case = dakota_case(folder)
-    before = case.model.fingerprint()
+    before = case.model.fingerprints().installed
     case.data["inputs"].reverse()
-    assert case.model.fingerprint() != before
+    assert case.model.fingerprints().installed != before
 
 
 def test_both_parameter_formats(folder):

@@ -48,10 +48,10 @@ def test_faulty_outputs(folder, outputs, words):
 
 def test_the_fingerprint_follows_what_can_change_a_result(folder):
     case = Case(folder)
-    seen = {case.model.fingerprint()}
+    seen = {case.model.fingerprints().installed}
     case.data["model"] |= {"timeout": 5, "keep_runs": True}
     case.data["outputs"][0] |= {"unit": "mm", "number": 1}
-    assert case.model.fingerprint() in seen
+    assert case.model.fingerprints().installed in seen
     for change in (
         lambda: case.data["outputs"][0].update(number=2),
         lambda: case.data["outputs"].append({"name": "z", "formula": "2 * y"}),
@@ -62,8 +62,8 @@ def test_the_fingerprint_follows_what_can_change_a_result(folder):
         lambda: case.write_solver("pass"),
     ):
         change()
-        assert case.model.fingerprint() not in seen
-        seen.add(case.model.fingerprint())
+        assert case.model.fingerprints().installed not in seen
+        seen.add(case.model.fingerprints().installed)
 
 
 PLUGIN = """

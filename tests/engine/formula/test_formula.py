@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.common.errors import AnalysisError, InputError
-from engine.formula import FUNCTIONS, compile_event, compile_expression, compile_source, position_in, renamed
+from engine.formula import FUNCTIONS, compile_event, compile_expression, compile_source, renamed
 
 SIZES = {"x": None, "D": 3, "F": 2}
 VALUES = {"x": np.array([2.0, -1.0]), "D": np.array([[1.0, 2, 6], [4, -5, 7]]), "F": np.ones((2, 2))}
@@ -71,7 +71,7 @@ def test_any_text_is_refused_or_evaluated(pieces):
     try:
         program = compile_source("y = " + "".join(pieces), SIZES)
     except InputError as error:
-        assert position_in(str(error))
+        assert error.problems[0].position
     else:
         assert len(program.evaluate(VALUES)["y"]) == 2
 
@@ -132,7 +132,8 @@ def test_a_run_does_not_depend_on_its_batch():
 def test_refusals_say_where_and_why(source, place, words):
     with pytest.raises(InputError, match=re.escape(words)) as refusal:
         compile_source(source, SIZES)
-    assert position_in(str(refusal.value)) == place
+    assert refusal.value.problems[0].position == place
+    assert str(refusal.value).startswith("Line {}, column {}: ".format(*place))
 
 
 def test_limits():

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QToolButton
 from engine.adapters.authoring.decks import Preview, import_deck, preview
 from engine.adapters.authoring.lines import Lines
 from engine.adapters.authoring.placeholders import DeckLine
-from engine.adapters.run_files import project_path
 from engine.common.errors import InputError
+from engine.common.files import project_path
 from engine.common.monitor import Monitor
 from engine.common.numbers import counted
 from engine.common.schema import Data

@@ -18,7 +18,6 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
 from engine.common.errors import Location
-from engine.formula import position_in
 from engine.formula.tokens import tokenize
 from gui.document import Document
 from gui.pages.simulator.formula.completion import NameCompleter
@@ -74,7 +73,7 @@ class FormulaEdit(LinesField):
         if self.project.study.variables.keys() != set(self._variables):
             self._variables = set(self.project.study.variables)
             self._colours.rehighlight()
-        places = [position_in(problem.message) for problem in self.project.problems(*self.location)]
+        places = [problem.position for problem in self.project.problems(*self.location)]
         self.setExtraSelections([self._underline(*place) for place in places if place])
 
     def _underline(self, line: int, column: int) -> QTextEdit.ExtraSelection:

@@ -34,7 +34,7 @@ def shown(value: float | None, error: float | None = None, digits: int = 4) -> s
         return f"{value + 0.0:g}"
     magnitude = math.floor(math.log10(abs(value)))
     if error and math.isfinite(error):
-        digits = min(magnitude - math.floor(math.log10(abs(error))) + 2, 9)
+        digits = min(magnitude - math.floor(math.log10(abs(error))) + 2, 13)
         if digits < 1:
             return "0"
     if not -4 <= magnitude < 7:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from engine.common.charts import Chart
+from engine.common.charts import Chart, with_unit
 from engine.common.numbers import shown
 from engine.methods.results import Interval
 
 Tone = Literal["plain", "heading", "answer", "muted", "warning", "error", "code"]
+_LONGEST_LARGE_UNIT = 7
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,10 @@ class Table:
 
     def without_empty_columns(self) -> "Table":
         kept = [at for at in range(len(self.headers)) if not self.rows or any(_is_filled(row[at]) for row in self.rows)]
-        return Table(self.title, [self.headers[at] for at in kept], [[row[at] for at in kept] for row in self.rows])
+        return self.with_columns(kept, self.title)
+
+    def with_columns(self, kept: Sequence[int], title: str) -> "Table":
+        return Table(title, [self.headers[at] for at in kept], [[row[at] for at in kept] for row in self.rows])
 
 
 def _is_filled(cell: Cell) -> bool:
@@ -58,10 +62,21 @@ class Figure:
     note: str = ""  # shown in place of a missing interval
 
     @property
+    def heading(self) -> str:
+        """The title, with a unit that is too long for large type."""
+        return with_unit(self.title, self.unit if len(self.unit) > _LONGEST_LARGE_UNIT else "")
+
+    @property
+    def reading(self) -> str:
+        return str(self.value) if len(self.unit) > _LONGEST_LARGE_UNIT else f"{self.value} {self.unit}".strip()
+
+    @property
     def caption(self) -> str:
         if self.interval is None:
             return self.note
         low, high = (shown(end, self.value.error, self.value.digits) for end in self.interval)
+        if self.interval[0] > 0 and not float(low):  # a small probability is not none
+            low = shown(self.interval[0], digits=1)
         return f"95 %: {low} to {high}"
 
 

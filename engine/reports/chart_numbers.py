@@ -11,11 +11,12 @@ from engine.reports.blocks import Cell, Number, Table
 def chart_table(chart: Chart) -> Table:
     """A row for each point. A histogram's bin stands at its middle; "From" and "To" are a band or an error bar."""
     rows: list[list[Cell]] = []
+    labels = {series.colour: series.label for series in chart.series if series.label}  # a band has its curve's colour
     for series in chart.series:
         for x, y, low, high in _points(series):
             named = y is not None and 0 <= y + 0.5 < len(chart.y_names)
             up = chart.y_names[round(y)] if y is not None and named else _number(y)
-            rows.append([series.label, _number(x), up, _number(low), _number(high)])
+            rows.append([series.label or labels.get(series.colour, ""), _number(x), up, _number(low), _number(high)])
     return Table(chart.title, ["Series", chart.x_label, chart.y_label, "From", "To"], rows).without_empty_columns()
 
 

@@ -14,6 +14,7 @@ from engine.common.version import VERSION
 from engine.reports.blocks import Block, Table, cell_text
 from engine.reports.contents import chapters_of
 from engine.reports.figures import chart_picture
+from engine.reports.paper_tables import fitted
 from engine.study import Study
 
 _WIDTH, _HEIGHT, _BARE_HEIGHT = 3.9, 2.6, 2.0  # inches
@@ -31,7 +32,7 @@ def report_page(study: Study, monitor: Monitor, for_browser: bool = True) -> str
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters |= {"cell": cell_text, "picture": picture, "laid_out": _laid_out, "share_of_width": _share}
+    environment.filters |= {"cell": cell_text, "picture": picture, "laid_out": _laid_out}
     template = environment.from_string((resources.FOLDER / "templates/report.html").read_text("utf-8"))
     return template.render(
         for_browser=for_browser,
@@ -50,11 +51,5 @@ def _laid_out(blocks: Sequence[Block]) -> Iterator[tuple[str, object]]:
         if kind == "Chart":
             yield from (("Charts", same[start : start + 2]) for start in range(0, len(same), 2))
         else:
-            yield from ((kind, each.without_empty_columns() if isinstance(each, Table) else each) for each in same)
-
-
-def _share(table: Table) -> int:
-    """In percent. Across the whole page, a few short columns would lie too far apart to read."""
-    columns = zip(table.headers, *table.rows, strict=False)
-    characters = sum(max(len(cell_text(cell)) for cell in column) + 4 for column in columns)
-    return 50 if characters < 46 else 100
+            for block in same:
+                yield from ((kind, each) for each in (fitted(block) if isinstance(block, Table) else [block]))

@@ -82,7 +82,7 @@ class Overview:
 
     def comparison(self, name: str, relation: str, value: float) -> str:
         """Such as "w is at least 11 cm"."""
-        return f"{name} {COMPARISONS[relation]} {value:.12g} {self.study.unit(name)}".strip()
+        return f"{name} {COMPARISONS[relation]} {value:.14g} {self.study.unit(name)}".strip()
 
     def label(self, result: AnalysisResult | Running) -> str:
         """The analysis's name for a legend or a table."""

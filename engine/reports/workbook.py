@@ -33,7 +33,7 @@ class _Heading(tuple[object, ...]):
 def write_workbook(study: Study, target: Path, monitor: Monitor) -> None:
     chapters, overview = chapters_of(study, monitor), Overview.stored(study)
     sheets: list[tuple[str, Iterable[Row]]] = [("Results", _results(overview))]
-    sheets += [(chapter.title, _rows(chapter.blocks)) for chapter in chapters[1:]]
+    sheets += [(chapter.title, _rows([Text(chapter.title, "heading"), *chapter.blocks])) for chapter in chapters[1:]]
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})

@@ -69,7 +69,8 @@ def _costs(examples: Sequence[Example], monitor: Monitor) -> list[str]:
         each = [analysis.method.cost() for analysis in study.analyses.values()]
         kind = "solver run" if study.model and study.model.slow else "formula run"
         bound = "" if all(cost.exact for cost in each) else "at most "
-        costs.append(bound + counted(sum(cost.runs for cost in each), kind))
+        lack = "its solver is not installed · " if study.lacks_solver else ""
+        costs.append(lack + bound + counted(sum(cost.runs for cost in each), kind))
     return costs
 
 
@@ -95,7 +96,7 @@ class LinkList(QListWidget):
         for title, detail, _ in entries:
             item = QListWidgetItem(title, self)
             item.setData(_DETAIL, detail)
-            item.setToolTip(tooltip(detail))
+            item.setToolTip(tooltip(f"{title}\n{detail}"))
 
 
 class _Delegate(QStyledItemDelegate):
@@ -116,5 +117,6 @@ class _Delegate(QStyledItemDelegate):
         bold.setWeight(QFont.Weight.DemiBold)
         painter.setFont(bold)
         painter.setPen(colour("accent"))
-        painter.drawText(upper, Qt.AlignmentFlag.AlignLeft, index.data())
+        title = painter.fontMetrics().elidedText(index.data(), Qt.TextElideMode.ElideMiddle, box.width())
+        painter.drawText(upper, Qt.AlignmentFlag.AlignLeft, title)
         painter.restore()

@@ -8,10 +8,11 @@ from itertools import pairwise
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtGui import QFontMetrics, QTextOption
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _OVERHANG = 12  # pixels by which a title may be longer than its axis
+_STEPS_IN_A_DECADE = ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7))
 Ticks = list[tuple[float, list[float]]]
 
 
@@ -24,6 +25,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self._lines: list[str] | None = []
         super().__init__(side)
         self.enableAutoSIPrefix(False)
+        self.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignHCenter))
         self.setStyle(maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False)
 
     def boundingRect(self) -> QRectF:
@@ -33,7 +35,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def set_title(self, title: str, shade: str) -> None:
         self._title, self._shade, self._lines = title, shade, None
-        self._fit_title()
+        self.resizeEvent()
 
     def resizeEvent(self, event: object = None) -> None:
         self._fit_title()
@@ -54,7 +56,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if not self.logarithmic:
             return [_tick_text(value, 14, _is_plain(max(map(abs, values)))) for value in values]
         numbers = [10**value for value in values]
-        return [_tick_text(number, 6, all(map(_is_plain, numbers))) for number in numbers]
+        return [_tick_text(number, 10, all(map(_is_plain, numbers))) for number in numbers]
 
     def _collide(self, ticks: list[float], pixels_per_unit: float) -> bool:
         metrics = QFontMetrics(self.font())
@@ -72,7 +74,9 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         lines = _in_lines(self._title, QFontMetrics(self.label.font()), round(length) + _OVERHANG)
         if lines != self._lines:
             self._lines = lines
+            self.label.setTextWidth(-1)
             self.setLabel("<br>".join(map(html.escape, lines)) or None, color=self._shade)
+            self.label.setTextWidth(self.label.boundingRect().width())  # Qt centres lines only in a given width
 
 
 def _in_lines(title: str, metrics: QFontMetrics, room: int) -> list[str]:
@@ -87,12 +91,12 @@ def _in_lines(title: str, metrics: QFontMetrics, room: int) -> list[str]:
 def _logarithmic_ticks(low: float, high: float, most: int) -> list[float]:
     low, high = max(low, -300), min(high, 300)
     decades, ticks = range(math.floor(low), math.ceil(high) + 1), list[float]()
-    for steps in ((1,), (1, 3), (1, 2, 5)):
+    for steps in _STEPS_IN_A_DECADE:
         finer = [at for decade in decades for step in steps if low <= (at := decade + math.log10(step)) <= high]
         if len(ticks) >= 2 and len(finer) > most:
             break
         ticks = finer
-    if len(ticks) < 2 or high - low < 0.9:
+    if len(ticks) < 2:
         return [math.log10(value) for value in _round_values(10**low, 10**high, max(2, most // 2)) if value > 0]
     stride = math.ceil(len(ticks) / most)
     thinned = [at for at in ticks if at == round(at) and round(at) % stride == 0]

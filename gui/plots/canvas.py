@@ -58,7 +58,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc]
         bounds = extents(chart)
         for axis, wanted, logarithmic in ((0, chart.x_range, chart.log_x), (1, chart.y_range, chart.log_y)):
             low, high = positions(wanted, logarithmic) if wanted else bounds[axis] or (0, 1)
-            least = 0.6 if logarithmic else max(abs(high) * 1e-9, 1e-300)
+            least = 0.6 if logarithmic else max(abs(high) * 1e-12, 1e-300)
             if high - low < least:
                 middle, half = (low + high) / 2, 0.3 if logarithmic else abs(high) * 0.05 or 1
                 low, high = middle - half, middle + half

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QWidget
 from engine.common.charts import Chart
 from engine.reports.blocks import Block, Figure, KeyFigures, Table, Text
 from gui.plots.chart_view import ChartView
-from gui.widgets.basic import card, clear, column, label, panel, row, tooltip
+from gui.widgets.basic import STRETCH, card, clear, column, label, panel, row, tooltip
 from gui.widgets.table import TableView, copy_cells
 
-_CHART_HEIGHT = 280
+_LEAST_CHART_HEIGHT, _CHART_HEIGHT = 190, 280
 _MOST_EQUAL_CARDS = 4
 _FIGURE_SCALE = 1.8  # of its large, bold type
 _INTERVAL = (
@@ -31,6 +31,13 @@ class BlocksView(QWidget):
         self.setLayout(self._layout)
         self._shape: list[object] | None = None
         self._widgets: list[QWidget] = []
+        self._chart_height = _CHART_HEIGHT
+
+    def fit_charts(self, room: int) -> None:
+        """Keep each chart low enough to be seen whole in so many pixels."""
+        self._chart_height = min(max(room, _LEAST_CHART_HEIGHT), _CHART_HEIGHT)
+        for view in (each for each in self._widgets if isinstance(each, ChartView)):
+            view.setMinimumHeight(self._chart_height)
 
     def show_blocks(self, blocks: Sequence[Block]) -> None:
         shape: list[object] = [_shape_of(block) for block in blocks]
@@ -61,7 +68,7 @@ class BlocksView(QWidget):
         grid = QGridLayout()
         for place in range(count):
             view = ChartView()
-            view.setMinimumHeight(_CHART_HEIGHT)
+            view.setMinimumHeight(self._chart_height)
             grid.addWidget(view, place // 2, place % 2, 1, 2 if place == count - 1 and place % 2 == 0 else 1)
             grid.setColumnStretch(place % 2, 1)
             self._widgets.append(view)
@@ -84,8 +91,7 @@ class BlocksView(QWidget):
 
     def _width_of(self, figure: Figure) -> int:
         width = self.fontMetrics().horizontalAdvance
-        value = round(_FIGURE_SCALE * width(f"{figure.value} {figure.unit[:8]}"))
-        return max(width(figure.title), width(figure.caption), value) + 20
+        return max(width(figure.heading), width(figure.caption), round(_FIGURE_SCALE * width(figure.reading))) + 20
 
 
 def _shape_of(block: Block) -> object:
@@ -97,10 +103,10 @@ def _shape_of(block: Block) -> object:
 
 
 def _figure_card(figure: Figure) -> QFrame:
-    value = label(f"{figure.value} {figure.unit}".strip(), "figure")
+    value = label(figure.reading, "figure")
     value.setAccessibleName(figure.title)
     value.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-    frame = card(label(figure.title, "muted"), value, label(figure.caption, "muted"), spacing=0, margin=8)
+    frame = card(label(figure.heading, "muted"), value, label(figure.caption, "muted"), STRETCH, spacing=0, margin=8)
     frame.setToolTip(tooltip(_INTERVAL if figure.interval else ""))
     copy = QAction("Copy at full precision", frame)
     copy.triggered.connect(lambda: copy_cells([[figure.value]]))

@@ -12,6 +12,7 @@ from gui.widgets.basic import Index as Index
 from gui.widgets.basic import tooltip
 
 ROOT = QModelIndex()
+_LEAST_NAME_PIXELS = 200
 
 
 def copy_cells(rows: Sequence[Sequence[Cell | float]]) -> None:
@@ -67,7 +68,9 @@ class TableView(QTableView):
     def __init__(self, table: Table | None = None, most_rows: int | None = None) -> None:
         super().__init__()
         self._model, self._most_rows = _Model(self), most_rows
+        self._widths: list[int] = []  # that the columns' contents need
         self.setModel(self._model)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setStyleSheet("QTableView::item { padding: 0 5px; }")
@@ -106,10 +109,18 @@ class TableView(QTableView):
         for each in range(len(table.headers)):
             self.setColumnWidth(each, self.columnWidth(each) + 4)
         self.horizontalHeader().setStretchLastSection(stretched)
-        self._fit_height()
+        self._widths = [self.columnWidth(each) for each in range(len(table.headers))]
+        self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        """Long names in the first column give way, so that the numbers stay on view."""
+        if self._most_rows and self._widths and self._widths[0] > _LEAST_NAME_PIXELS:
+            room = self.viewport().width() - sum(self._widths[1:])
+            self.setColumnWidth(0, min(max(room, _LEAST_NAME_PIXELS), self._widths[0]))
         self._fit_height()
 
     def _fit_height(self) -> None:

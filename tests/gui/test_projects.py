@@ -7,10 +7,11 @@ import zipfile
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QMessageBox, QSplitter
 
 import engine
 from engine.common.monitor import Monitor
+from engine.common.places import user_folder
 from engine.project import ProjectFile
 from engine.study import Study
 from gui.manual import Manual
@@ -169,3 +170,14 @@ def test_f1_opens_the_current_steps_page(app):
     assert manual.browser.toPlainText().startswith("Reading the results")
     app.type(manual.search, "Rosenblatt")
     assert manual.browser.textCursor().selectedText() == "Rosenblatt"
+
+
+def test_an_autosave_that_fails_is_told(app):
+    app.open(formula_project("y = x1", normals(1)))
+    (scratch,) = (user_folder() / "unsaved").iterdir()
+    (scratch / "autosave.svine").mkdir()
+    app.document.set(("title",), "Changed", "change title")
+    app.wait(lambda: app.window.findChild(QMessageBox))
+    box = app.window.findChild(QMessageBox)
+    assert "A crash would lose your changes" in box.text() and "autosave.svine" in box.text()
+    box.accept()

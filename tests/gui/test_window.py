@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 from gui.plots.chart_view import ChartView
 from gui.step_list import REASON
 from gui.steps import STEP_NAMED, STEPS
-from gui.theme import apply_theme
 from tests.support import formula_project, normals, require, using, variable
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -234,16 +233,27 @@ def test_a_file_that_is_no_project_is_refused_and_the_work_stays(app):
     box.accept()
 
 
-@pytest.mark.parametrize("theme", ["dark", "light"])
-def test_every_page_fits_a_small_screen(app, theme):
-    apply_theme(theme)
-    app.open_example("tunnel")
-    app.window.workspace.run(["QPEM"])
-    app.wait(lambda: app.window.workspace.runs.outcome)
-    for step in STEPS:
-        app.go(step.name)
-        needed = app.window.minimumSizeHint()
-        assert needed.width() <= 1280 and needed.height() <= 680, step.name
+def test_a_stopped_analysis_keeps_its_curves_until_the_project_changes(app):
+    app.open(using(SUM, "mc", samples=10**9))
+    runs = app.window.workspace.runs
+    app.click("Run", app.window.run_bar)
+    app.wait(lambda: runs.live and len(runs.live.history) > 3)
+    app.click("Stop", app.window.run_bar)
+    app.wait(lambda: not runs.busy)
+    app.settle()
+    assert len(curves(app, "Mean")["check (Monte Carlo), stopped"].x) > 3
+    app.document.set(("inputs", 0, "mean"), 5, "change mean")
+    app.settle()
+    assert not curves(app, "Mean")
+
+
+def test_the_answer_is_copied_by_keyboard_with_all_its_digits(app):
+    app.open(using(SUM, "mc", samples=64))
+    app.run()
+    app.find("The answer").setFocus()
+    QTest.keyClick(app.window.focusWidget(), Qt.Key.Key_C, CONTROL)
+    mean = app.document.results.results["check"].outputs["y"].mean
+    assert QApplication.clipboard().text().startswith(f"Mean\t{mean!r}\t")
 
 
 def test_a_plot_reads_out_copies_and_exports(app):

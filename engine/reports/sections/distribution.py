@@ -57,7 +57,8 @@ def quantile_table(overview: Overview, found: Found) -> Table:
         value = _quantile(summary, level)
         ends = [replace(value, value=end) for end in summary.intervals.get(level, (None, None))]
         rows.append([_percent(level), value, *(ends if has_intervals else [])])
-    return Table("Quantiles", ["Level", overview.output_label, *(["95 %: from", "to"] if has_intervals else [])], rows)
+    headers = ["Level", with_unit("Value", overview.unit), *(["95 %: from", "to"] if has_intervals else [])]
+    return Table(f"Quantiles of {overview.output}", headers, rows)
 
 
 def threshold_sentence(overview: Overview, found: Found, threshold: float, above: bool) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.common.registry import Registry
@@ -48,6 +49,10 @@ class BlocksTab(ResultsTab):
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
         self.view.show_blocks(blocks)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.view.fit_charts(self.contentsRect().height() - 3 * self.fontMetrics().height())  # under a line or two
 
 
 TABS: Registry[type[ResultsTab]] = Registry("tab", "gui.pages.results.tabs")

@@ -23,7 +23,7 @@ class TabSet(QWidget):
         self._workspace = workspace
         self.bar, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         self.bar.setAccessibleName("Views of the results")
-        self.bar.setStyleSheet("QTabBar::tab { padding: 6px 8px; }")  # all of them fit a small screen
+        self.bar.setStyleSheet("QTabBar::tab { padding: 6px 6px; }")  # all of them fit a small screen
         self._tabs: dict[str, ResultsTab] = {}
         self._blocks: dict[str, list[Block]] = {}
         self._wanted = ""
@@ -44,6 +44,10 @@ class TabSet(QWidget):
         """Whether the tab on view follows a running analysis."""
         section = SECTIONS.get(self._names[self.bar.currentIndex()])
         return bool(section and section.live)
+
+    def hasHeightForWidth(self) -> bool:
+        """Or the layout would make room for a tab's whole content, at the answer's expense."""
+        return False
 
     def show_results(self, overview: Overview, chosen: AnalysisResult | None) -> None:
         """`chosen` is the result whose answer heads the page."""

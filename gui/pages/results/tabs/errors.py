@@ -28,13 +28,14 @@ class ErrorsTab(ResultsTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.panels = [ChartView(legend=False) for _ in range(4)]
-        self.arrivals = ChartView(legend=False)
+        self.arrivals = ChartView()
         self._explanation, self._legend = label(role="muted"), legend_label()
         self._output = ""
         self._grid, self._columns = QGridLayout(), 0
         reference = button("Reference…", self._edit_reference)
         heading = row((column(self._legend, self._explanation, spacing=2), 1), reference)
-        self.setLayout(column(heading, (row((self._grid, 4), (self.arrivals, 1), spacing=6), 1), spacing=6))
+        self._plots = row((self._grid, 12), self.arrivals, spacing=6)
+        self.setLayout(column(heading, (self._plots, 1), spacing=6))
         self._lay_out(2)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -44,6 +45,7 @@ class ErrorsTab(ResultsTab):
     def _lay_out(self, columns: int) -> None:
         if columns != self._columns:
             self._columns = columns
+            self._plots.setStretchFactor(self.arrivals, 4 if columns == 2 else 3)
             for place, view in enumerate(self.panels):
                 self._grid.removeWidget(view)
                 self._grid.addWidget(view, place // columns, place % columns)
@@ -79,13 +81,14 @@ class ErrorsTab(ResultsTab):
             [run[column_of_output] if run and len(run) == len(names) else np.nan for run in live.outputs[first:]]
         )
         numbers = np.arange(len(values), dtype=np.float64) + (first + 1)
-        series = [Series("points", numbers, values, live.name, overview.colour(live.name), size=5)]
+        series = [Series("points", numbers, values, "", overview.colour(live.name), size=5)]
         if (failed := np.isnan(values)).all():
             return None
         if failed.any():
             floor = np.full(failed.sum(), np.nanmin(values))
             series.append(Series("points", numbers[failed], floor, "Failed run", GREY, size=8, symbol="cross"))
-        return Chart("Solver runs", f"Run of {live.name}", overview.output_label, series)
+        x_range = (first, first + 1.04 * max(len(values), 10))
+        return Chart("Solver runs", f"Run of {live.name}", overview.output_label, series, x_range=x_range)
 
     def _edit_reference(self) -> None:
         edit_reference(self, self.workspace.document, self._output)

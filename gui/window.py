@@ -27,7 +27,7 @@ from gui.tasks import TaskRunner
 from gui.theme import apply_theme
 from gui.widgets.basic import column, empty_state, panel, row
 from gui.widgets.dialogs import ask, tell
-from gui.widgets.tab_order import chain_by_layout
+from gui.widgets.tab_order import move_focus
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -221,14 +221,13 @@ class MainWindow(QMainWindow):
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         left = self.focusWidget()
-        chain_by_layout(self._central)
-        moved = super().focusNextPrevChild(forward)
+        move_focus(self._central, forward)
         # Qt also comes here when the control in hand is hidden or disabled. A second Enter must not then press Run.
         has_gone = left is not None and self.stack.isAncestorOf(left) and not (left.isVisible() and left.isEnabled())
         if has_gone and self.run_bar.isAncestorOf(self.focusWidget()):
             self.steps.setFocus()
             QTimer.singleShot(0, self, self._return_to_page)
-        return moved
+        return True
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

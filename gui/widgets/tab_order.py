@@ -1,16 +1,27 @@
 """Tab follows the layout. Qt's own order is that of creation, which puts the fields of a rebuilt form last."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QSplitter, QStackedLayout, QTabWidget, QWidget
 
 
-def chain_by_layout(top: QWidget) -> None:
-    stops = [each for each in _inside(top) if each.focusPolicy() & Qt.FocusPolicy.TabFocus and not each.focusProxy()]
-    for first, second in pairwise(stops):
-        QWidget.setTabOrder(first, second)
+def move_focus(top: QWidget, forward: bool) -> None:
+    """To the next or the previous control in `top`, round and round."""
+    widgets = list(_inside(top))[:: 1 if forward else -1]
+    current: QWidget | None = top.window().focusWidget()
+    while current is not None and current not in widgets:  # it is a part of one, such as a cell's editor
+        current = current.parentWidget()
+    after = 0 if current is None else widgets.index(current) + 1
+    if stop := next(filter(_is_stop, widgets[after:] + widgets[:after]), None):
+        stop.setFocus(Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
+        for area in (each for each in widgets if isinstance(each, QScrollArea) and each.isAncestorOf(stop)):
+            area.ensureWidgetVisible(stop)
+
+
+def _is_stop(widget: QWidget) -> bool:
+    takes_tab = bool(widget.focusPolicy() & Qt.FocusPolicy.TabFocus) and not widget.focusProxy()
+    return takes_tab and widget.isVisible() and widget.isEnabled()
 
 
 def _inside(widget: QWidget) -> Iterator[QWidget]:

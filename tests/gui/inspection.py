@@ -119,6 +119,12 @@ def _access(widget):
         yield "Tab does not reach it"
 
 
+def controls(top):
+    """All that Tab should visit."""
+    shown = (each for each in top.findChildren(QWidget) if each.isVisible() and each.isEnabled() and not _is_part(each))
+    return [each for each in shown if each.focusPolicy() & Qt.FocusPolicy.TabFocus and not each.focusProxy()]
+
+
 def tab_round(window, most=300):
     """The controls that Tab visits from the one that has the keyboard, until it is back there. None if it never is."""
     first, visited = window.focusWidget(), []

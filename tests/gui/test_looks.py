@@ -12,7 +12,7 @@ from gui.plots.chart_view import ChartView
 from gui.steps import STEPS
 from gui.theme import apply_theme
 from gui.widgets.basic import button
-from tests.gui.inspection import SMALL_SCREEN, faults, tab_round
+from tests.gui.inspection import SMALL_SCREEN, controls, faults, tab_round
 from tests.support import formula_project, normals
 
 
@@ -35,11 +35,12 @@ def test_every_page_and_tab_fits_a_small_screen(app, theme, example):
     for step in STEPS:
         app.go(step.name)
         assert not faults(app.window), step.name
-        assert app.window.run_bar.run_button in tab_round(app.window), step.name
+        assert set(tab_round(app.window) or ()) >= set(controls(app.window.centralWidget())), step.name
     bar = app.page.tabs.bar
     for title in (bar.tabText(at) for at in range(bar.count()) if bar.isVisible() and bar.isTabVisible(at)):
         app.tab(title)
         assert not faults(app.window), title
+        assert set(tab_round(app.window) or ()) >= set(controls(app.page)), title
 
 
 def test_a_control_that_is_made_later_takes_its_place_in_the_tab_order(app):

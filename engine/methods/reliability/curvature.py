@@ -39,7 +39,9 @@ class Curvature:
         self._space, self._point, self._normal = space, point, point.normals[0]
         self._flat = flat_model(space, point.plane)
         self._steepness = length(gradients(self._flat, point.z)[1][0])
-        self._step = min(max(math.sqrt(400 * point.plane.noise), 0.1), 1.0)
+        # A second difference divides the rounding by the step squared: digits that do for the slopes may not do here.
+        least_step = 0.5 if space.limit.context.slow else 0.1
+        self._step = min(max(math.sqrt(400 * point.plane.noise), least_step), 1.0)
         self._tangents = _tangents(self._normal)
 
     def measure(self, runs: int) -> Bend | None:

@@ -11,6 +11,7 @@ from engine.methods.reliability.diagnosis import from_design_points, named
 from engine.methods.reliability.flatness import rough_probability
 from engine.methods.reliability.geometry import length
 from engine.methods.reliability.limit_state import LimitState
+from engine.methods.reliability.noise import noise_warnings
 from engine.methods.reliability.search import DesignPoint
 from engine.methods.reliability.survey import Survey
 from engine.methods.reliability.systems import NEGLIGIBLE, beyond, significant, union
@@ -37,7 +38,8 @@ class Form(ReliabilityMethod[DesignPointOptions]):
         survey, points = self.design_points(limit)
         first = self.first_order(points[0].z, survey.side)
         reliability, diagnosis = from_design_points(first, self.inputs, points, list(map(beyond, points)), survey.side)
-        warnings = [*(_system_warnings(points, survey.side) or bend_warnings(survey)), *search_warnings(survey)]
+        warnings = _system_warnings(points, survey.side) or bend_warnings(survey)
+        warnings += search_warnings(survey) + noise_warnings(survey)
         limit.publish(first)
         return Findings(reliability=reliability, warnings=warnings, details=[diagnosis])
 
@@ -74,12 +76,6 @@ def search_warnings(survey: Survey) -> list[Notice]:
             f"The probability leaves that region out. {CHECK_IT}"
         )
         warnings.append(Notice(code="several-design-points", message=message))
-    if (blur := nearest.plane.step * nearest.plane.error * (nearest.distance + 0.5)) > 0.05:
-        message = (
-            f"The response is rounded or noisy, which may change the probability by {100 * blur:.0f} % or more. "
-            "Let the solver print more digits, and widen the deck's fields."
-        )
-        warnings.append(Notice(code="noisy-model", message=message))
     return warnings
 
 

@@ -50,6 +50,16 @@ class Plane:
         return length(self.slope * self.scales)
 
     @property
+    def coarse(self) -> bool:
+        """Whether it was taken with the long, central steps that rounding calls for."""
+        return self.step >= _COARSE
+
+    @property
+    def noisy(self) -> bool:
+        """Whether the model has too few digits for short differences."""
+        return self.coarse or (self.rounded and self.error > _GOOD)
+
+    @property
     def straddles(self) -> bool:
         """Whether the differences may lie across a kink, and mix the slopes of its two sides."""
         return self.error > 4 * _GOOD and not self.rounded
@@ -57,12 +67,12 @@ class Plane:
     @property
     def at_jump(self) -> bool:
         """Whether the outputs move in steps, and longer differences did not cure it."""
-        return self.rounded and self.error >= (1 if self.step >= _COARSE else 5 * _GOOD)
+        return self.rounded and self.error >= (1 if self.coarse else 5 * _GOOD)
 
     @property
     def noise(self) -> float:
         """How far rounding may seem to move the limit state, in standard deviations."""
-        return self.step * max(min(self.error, 0.5), 0.2 * (self.step >= _COARSE))
+        return self.step * max(min(self.error, 0.5), 0.2 * self.coarse)
 
     def change_to(self, other: "Plane") -> float:
         """Of the slopes, relative to their length."""
@@ -104,7 +114,7 @@ class Lineariser:
         """Its slopes are all zero where the model is flat."""
         best = self._differences(run, self._steps[0])
         for _ in range(2 if self._limit.context.slow and not self._proven else 3):
-            if not (best.straddles and best.step < _COARSE):
+            if best.coarse or not best.straddles:
                 break
             self._sidesteps += 1
             direction = np.random.default_rng(self._sidesteps // 2).standard_normal(len(run.x))
@@ -116,7 +126,7 @@ class Lineariser:
                 elif best.change_to(moved) < 3 * best.error < 0.6:  # a bend or noise, and no kink
                     break
         for step in self._steps[1:]:
-            enough = (5 if self._proven else 2.5 if best.step >= _COARSE else 1) * _GOOD
+            enough = (5 if self._proven else 2.5 if best.coarse else 1) * _GOOD
             at_kink = self._precise and best.steepness and not best.rounded
             if best.error <= enough or at_kink:
                 break
@@ -127,7 +137,7 @@ class Lineariser:
         if best.error < 0.25:
             self._steps = [step for step in self._steps if step >= best.step]
             self._proven, self._last = True, best
-            self._precise |= best.step < _COARSE and best.error < _GOOD / 5 and not best.rounded
+            self._precise |= not best.coarse and best.error < _GOOD / 5 and not best.rounded
         return best
 
     def _run(self, x: Array) -> Run:
@@ -211,7 +221,7 @@ class Lineariser:
     def _discrepancy(self, plane: Plane, offset: Array) -> float:
         """How badly the plane predicts a step in all the inputs at once."""
         x = plane.base.x
-        offsets = self._within_bounds(x, np.stack([offset, -offset][: 1 + (plane.step >= _COARSE)]))
+        offsets = self._within_bounds(x, np.stack([offset, -offset][: 1 + plane.coarse]))
         misses = self._limit.run(x + offsets)[0] - plane(x + offsets)
         miss = misses[0] if len(misses) == 1 else (misses[0] - misses[1]) / 2
         return float(np.nan_to_num(abs(miss) / (plane.steepness * plane.step)))
@@ -224,13 +234,24 @@ class Lineariser:
         return 0.4 * math.sqrt(len(base.x)) * length(np.nan_to_num(shifts)) / (plane.steepness * plane.step)
 
     def _overlooked(self, plane: Plane) -> float:
-        """The slope, over a long step, of the inputs that seem to have none: a deck may have rounded them."""
-        idle = plane.slope == 0
-        if self._proven or not self._limit.context.slow or not idle.any() or plane.step == self._steps[-1]:
+        """The error of the slopes from inputs that only seem to have none."""
+        if self._proven or plane.step == self._steps[-1]:
             return 0.0
-        offset = self._within_bounds(plane.base.x, 0.5 * idle * plane.scales * scattered(len(idle), 3))
-        change = self._run(plane.base.x + offset).margin - plane.base.margin
-        return float(np.nan_to_num(abs(change) / (0.4 * plane.steepness)))
+        return self.hidden_effect(plane, deviations=0.5) / (0.4 * plane.steepness)
+
+    def hidden_effect(self, plane: Plane, deviations: float = 0.0) -> float:
+        """The size of the margin's change, by one run, when the inputs without a slope move: a deck may round them.
+
+        Each moves by about so many standard deviations, or by its third digit if a tight input needs that to show.
+        """
+        x, pattern = plane.base.x, scattered(len(plane.slope), 3)
+        third_digits = 10 ** (np.floor(np.log10(np.abs(x) + 1e-300)) - 2)
+        tight = third_digits > 0.25 * plane.scales
+        sizes = np.where(tight, 2 * third_digits, deviations * plane.scales) * (plane.slope == 0)
+        if not self._limit.context.slow or not sizes.any():
+            return 0.0
+        moved = self._run(x + self._within_bounds(x, sizes * pattern))
+        return float(np.nan_to_num(abs(moved.margin - plane.base.margin)))
 
 
 def _last_digit(values: Array) -> float:

@@ -148,7 +148,7 @@ class Search:
             if not length(gradient := self._gradient(plane, z)) > 0 or plane.at_jump:
                 raise Stuck("rough", z)
             misalignment = angle(z, -gradient)
-            if misalignment < _ALIGNED + min(plane.error, _NEARLY_ALIGNED) * (plane.step > 0.05):
+            if misalignment < _ALIGNED + min(plane.error, _NEARLY_ALIGNED) * plane.coarse:
                 return self._polished(z, plane, gradient)
             outcome = self._improve(here, ray.crossing, plane, gradient) if stalls < 3 else None
             if isinstance(outcome, DesignPoint):
@@ -242,5 +242,5 @@ class Search:
             return None
         span = min(length((others[-1].base.x - plane.base.x) / plane.scales), _OFF_SYMMETRY * length(before))
         drift = plane.change_to(others[-1]) * length(nearest.z - before) / (span or math.nan)
-        allowed = _ALIGNED + 2 * min(plane.error + others[-1].error, _NEARLY_ALIGNED) * (plane.step > 0.05)
+        allowed = _ALIGNED + 2 * min(plane.error + others[-1].error, _NEARLY_ALIGNED) * plane.coarse
         return DesignPoint(nearest.z, unit(nearest.z)[None], plane) if drift < allowed else None

@@ -14,6 +14,7 @@ from engine.methods.reliability.details import Curvatures
 from engine.methods.reliability.diagnosis import from_design_points
 from engine.methods.reliability.form import CHECK_IT, Form, bend_warnings, search_warnings
 from engine.methods.reliability.limit_state import LimitState, OutOfRuns
+from engine.methods.reliability.noise import noise_warnings
 from engine.methods.reliability.rays import Space
 from engine.methods.reliability.search import DesignPoint
 from engine.methods.reliability.systems import beyond, union
@@ -65,10 +66,12 @@ class Sorm(Form):
             warnings.append(Notice(code="several-design-points", message=f"{message} {CHECK_IT}"))
         elif not corrections[0].bend and not points[0].corner:
             warnings += bend_warnings(survey)
+        bend = corrections[0].bend
+        warnings += search_warnings(survey) + noise_warnings(survey, len(bend.curvatures) if bend else 0)
         details: list[Detail] = [diagnosis]
-        if bend := corrections[0].bend:
+        if bend:
             details.append(_compared(points[0].distance, bend, side))
-        return Findings(reliability=reliability, warnings=[*warnings, *search_warnings(survey)], details=details)
+        return Findings(reliability=reliability, warnings=warnings, details=details)
 
 
 def _corrected(space: Space, point: DesignPoint, runs: int, alone: bool) -> _Correction:

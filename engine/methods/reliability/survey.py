@@ -41,7 +41,7 @@ class Survey:
         self.cut_short = False  # by the budget
         self.side = 1.0  # -1 if the origin fails
         self.linear = False  # whether the nearest design point's plane foretold every probe
-        self._lineariser, self._rng = Lineariser(limit, step), np.random.default_rng([seed, 1])
+        self.lineariser, self._rng = Lineariser(limit, step), np.random.default_rng([seed, 1])
         self._setbacks: list[str] = []
         self._planes: list[Plane] = []
         self._starts: list[Array] = []
@@ -102,7 +102,7 @@ class Survey:
         """Whether it found a new design point."""
         first = not self.points
         self.limit.monitor.progress("Searching for the design point" if first else "Looking for other design points")
-        search = Search(self.space, self._lineariser, self.points, self._note if first else lambda z: None)
+        search = Search(self.space, self.lineariser, self.points, self._note if first else lambda z: None)
         try:
             point = search.run(start, next((each for each in self._planes if self._holds(each, start)), None))
         except Stuck as stuck:

@@ -1,9 +1,11 @@
 """Through real solvers: rounding, narrow fields, the ledger, Stop and resume."""
 
 import json
+import math
 import shutil
 
 import pytest
+from scipy.special import ndtr
 
 from engine.common.errors import Cancelled
 from engine.common.monitor import Monitor
@@ -11,7 +13,7 @@ from engine.execution.events import RunFinished
 from engine.project import ProjectFile
 from engine.project.examples import example
 from tests.reliability_problems import FOUR_BRANCH, PROBLEMS, inputs_of
-from tests.support import analyse, command_line, formula_project, normals, require, save, using
+from tests.support import analyse, codes, command_line, formula_project, normals, require, save, using, variable
 
 # y = x1 x2 / x3 of lognormal inputs is lognormal, and exceeds this value with beta = 3.
 INPUTS = [
@@ -31,6 +33,43 @@ def test_form_through_narrow_fields_and_few_digits(tmp_path, field, digits):
     found = analyse(data, "form", tmp_path / "p.svine", event=EVENT).reliability
     assert found.beta == pytest.approx(3, abs=0.005)
     assert found.importance == pytest.approx({"x1": 36 / 49, "x2": 9 / 49, "x3": 4 / 49}, abs=0.02)
+
+
+def solve_rounded(folder, inputs, method, deck_digits, printed_digits, beta=3, **options):
+    """y = x1 x2 / x3 of lognormal inputs, given as (median, log_std, rounded by the deck), and its true probability."""
+    read = [f"float(format(x{i + 1}, '.{deck_digits if each[2] else 17}g'))" for i, each in enumerate(inputs)]
+    source = f"def f(x1, x2, x3):\n    return float(format({read[0]} * {read[1]} / {read[2]}, '.{printed_digits}g'))\n"
+    (folder / "model.py").write_text(source)
+    medians, stds, _ = zip(*inputs, strict=True)
+    laws = [variable(f"x{i + 1}", "lognormal", log_mean=math.log(medians[i]), log_std=stds[i]) for i in range(3)]
+    data = formula_project("", laws) | {"model": {"adapter": "python", "file": "model.py", "function": "f"}}
+    threshold = medians[0] * medians[1] / medians[2] * math.exp(beta * math.hypot(*stds))
+    return analyse(data, method, folder / "p.svine", event=f"y > {threshold!r}", **options), ndtr(-beta)
+
+
+WIDE = [(164.02, 0.06, True), (3.6693, 0.03, True), (148.41, 0.02, True)]
+
+
+@pytest.mark.parametrize("method", ["form", "sorm"])
+@pytest.mark.parametrize(
+    ("inputs", "deck_digits", "printed_digits"),
+    [
+        ([(164.02, 0.015, True), (3.6693, 0.008, True), (148.41, 0.01, True)], 3, 17),
+        ([(164.02, 0.0024, True), (1.4693, 0.0012, True), (148.41, 0.0016, True)], 17, 4),
+        ([(164.02, 0.004, False), (3.6693, 0.003, False), (120.4, 0.0001, True)], 3, 17),
+    ],
+    ids=["three digits in the deck", "four digits printed for tight inputs", "an input that the deck never changes"],
+)
+def test_rounding_that_spoils_the_probability_is_admitted(tmp_path, method, inputs, deck_digits, printed_digits):
+    result, true = solve_rounded(tmp_path, inputs, method, deck_digits, printed_digits)
+    assert result.reliability.pf == pytest.approx(true, rel=0.04) or "noisy-model" in codes(result)
+
+
+@pytest.mark.parametrize("method", ["form", "sorm"])
+@pytest.mark.parametrize("digits", [5, 6, 17])
+def test_enough_digits_give_the_closed_form_without_a_warning(tmp_path, method, digits):
+    result, true = solve_rounded(tmp_path, WIDE, method, digits, digits)
+    assert result.reliability.pf == pytest.approx(true, rel=0.015) and not codes(result)
 
 
 def test_form_through_calculix(tmp_path):

@@ -43,7 +43,7 @@ def moment_warnings(name: str, summary: OutputSummary) -> list[Notice]:
             f'"{name}" was the same in every run. Check that the model uses the inputs, '
             "and that the right number is read from its results."
         )
-        return [Notice(code="constant-output", message=message)]
+        return [Notice(code="constant-output", message=message, output=name)]
     if not impossible(summary):
         return []
     fault = (
@@ -55,4 +55,4 @@ def moment_warnings(name: str, summary: OutputSummary) -> list[Notice]:
         f'The method gave "{name}" {fault}, which no distribution can have. Do not use these moments: '
         "the method does not suit this model. Use refined QPEM, adaptive runs or sampling."
     )
-    return [Notice(code="impossible-moments", message=message)]
+    return [Notice(code="impossible-moments", message=message, output=name)]

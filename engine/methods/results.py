@@ -39,6 +39,7 @@ class Notice(Record):
 
     code: str
     message: str
+    output: str = ""  # the one output that it is about, if any
 
 
 class Histogram(Record):
@@ -129,6 +130,11 @@ class AnalysisResult(Record):
     finished: str = ""  # ISO 8601, UTC
     seconds: float = 0.0
     versions: dict[str, str] = {}
+
+    @property
+    def dependence(self) -> str:
+        """The inputs' dependence that the analysis assumed: model, independent or gaussian."""
+        return str(self.options.get("dependence", "model"))
 
     def detail(self, kind: type[DetailT]) -> DetailT | None:
         return kind.model_validate(self.details[kind.key]) if kind.key in self.details else None

@@ -34,16 +34,26 @@ def curve_of(summary: OutputSummary) -> JohnsonCurve | None:
     return fit_johnson(mean, std, skewness, kurtosis)
 
 
-def edge_warnings(subject: str, summary: OutputSummary) -> list[Notice]:
+def is_near_the_edge(summary: OutputSummary) -> bool:
+    """Whether these moments are possible, but only just, so that their curve piles up at two values."""
     skewness, kurtosis = summary.skewness, summary.kurtosis
-    if skewness is None or kurtosis is None or impossible(summary) or edge_gap(skewness, kurtosis) >= NEAR_THE_EDGE:
+    if skewness is None or kurtosis is None or impossible(summary):
+        return False
+    return edge_gap(skewness, kurtosis) < NEAR_THE_EDGE
+
+
+def edge_warnings(output: str, summary: OutputSummary) -> list[Notice]:
+    """Without an `output`, the moments are those of an event's margin."""
+    skewness, kurtosis = summary.skewness, summary.kurtosis
+    if skewness is None or not is_near_the_edge(summary):
         return []
+    subject = f'"{output}"' if output else "the distance from failure"
     message = (
         f"The moments of {subject} lie at the edge of what is possible: its kurtosis is {shown(kurtosis, digits=3)}, "
         f"and its skewness allows no less than {shown(skewness**2 + 1, digits=3)}. The curve fitted to them piles up "
         "at two values. Do not use its quantiles or probabilities unless sampling confirms that shape."
     )
-    return [Notice(code="johnson-edge", message=message)]
+    return [Notice(code="johnson-edge", message=message, output=output)]
 
 
 def with_curves(outputs: Mapping[str, OutputSummary], monitor: Monitor) -> Findings:
@@ -54,7 +64,7 @@ def with_curves(outputs: Mapping[str, OutputSummary], monitor: Monitor) -> Findi
         if curve := curve_of(summary):
             quantiles = dict(zip(map(str, QUANTILE_LEVELS), curve.quantile(QUANTILE_LEVELS).tolist(), strict=True))
             completed[name], curves[name] = summary.model_copy(update={"quantiles": quantiles}), curve
-            warnings += edge_warnings(f'"{name}"', summary)
+            warnings += edge_warnings(name, summary)
     return Findings(completed, warnings=warnings, details=[JohnsonCurves(outputs=curves)] if curves else [])
 
 

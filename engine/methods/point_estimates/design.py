@@ -139,7 +139,7 @@ class PointEstimate(Method[OptionsT]):
         reliability, warnings = event_probability(summary)
         if reliability:
             if not (context.event.threshold and context.event.threshold[0] in context.outputs):
-                warnings += edge_warnings("the distance from failure", summary)
+                warnings += edge_warnings("", summary)
             warnings += self._doubts_about_the_margin()
         return reliability, warnings
 

@@ -18,7 +18,8 @@ class HongOptions(PointOptions):
     space: Literal["normal", "physical"] = Field(
         default="normal",
         title="Space",
-        description="Physical places the points by each input's own four moments, and needs independent inputs.",
+        description="Normal places the points at fixed probabilities, and suits any inputs. "
+        "Physical places them by each input's own four moments, and needs independent inputs.",
     )
 
 

@@ -30,8 +30,12 @@ class QpemOptions(Options):
         title="Radius r",
         description="How many standard deviations the axis points lie from the centre.",
     )
-    zeta: float = Field(default=-8.0, title="Scaling ζ", description="Added to the centre's weight for the skewness.")
-    xi: float = Field(default=60.0, title="Scaling ξ", description="Added to the centre's weight for the kurtosis.")
+    zeta: float = Field(
+        default=-8.0, title="Scaling ζ", description="Tunes the skewness. Leave it at -8, as the method's authors do."
+    )
+    xi: float = Field(
+        default=60.0, title="Scaling ξ", description="Tunes the kurtosis. Leave it at 60, as the method's authors do."
+    )
     event: OptionalEvent = None
 
 
@@ -198,4 +202,4 @@ def _scaling_warnings(name: str, scaled: OutputSummary, unscaled: OutputSummary)
         f'For "{name}", QPEM\'s scaling moves {" and ".join(moves)}. It assumes that the central run lies near '
         "the mean, which is not so here. Trust neither value until refined QPEM or sampling confirms it."
     )
-    return [Notice(code="scaling-dominates", message=message)]
+    return [Notice(code="scaling-dominates", message=message, output=name)]

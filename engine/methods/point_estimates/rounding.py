@@ -41,4 +41,4 @@ def rounding_warnings(name: str, summary: OutputSummary, values: Array, weights:
         f"the mean or the standard deviation by {shown(100 * share, digits=2)} % of the standard deviation. "
         "Have the solver print more digits, or use refined QPEM or sampling."
     )
-    return [Notice(code="rounding-dominates", message=message)]
+    return [Notice(code="rounding-dominates", message=message, output=name)]

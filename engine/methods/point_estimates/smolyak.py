@@ -30,7 +30,7 @@ class SmolyakOptions(PointOptions):
         ge=1,
         le=300,  # the outermost node of a longer rule has a probability too small for a floating-point number
         title="Level",
-        description="Each level adds two polynomial degrees, and multiplies the runs. 3 is the papers' SGH3.",
+        description="A higher level follows a more curved model, for many more runs. 3 costs about as much as QPEM.",
     )
 
 

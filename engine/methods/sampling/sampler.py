@@ -48,7 +48,7 @@ class SamplingOptions(Options):
         ge=0,
         le=100_000,
         title="Bootstrap resamples",
-        description="0 keeps the usual intervals. About 2,000 gives BCa bootstrap intervals in their place.",
+        description="Leave it at 0, unless bootstrap intervals are asked for: then use about 2,000. It costs no runs.",
     )
 
 
@@ -188,4 +188,4 @@ def _tail_warnings(name: str, summary: OutputSummary, count: int) -> list[Notice
         f'A few extreme runs out of {count:,} dominate the spread of "{name}". Its standard deviation, skewness and '
         "kurtosis may lie above their intervals. Use more samples, or rely on the quantiles."
     )
-    return [Notice(code="heavy-tail", message=message)]
+    return [Notice(code="heavy-tail", message=message, output=name)]

@@ -42,8 +42,8 @@ Batch = Annotated[
         ge=1,
         le=1000,
         title="Runs in a batch",
-        description="The least number of runs between two fits. Empty: 4, or the number of jobs if that is more. "
-        "Set it to get the same runs with any number of jobs.",
+        description="The least number of runs between two fits. Empty: 4, or the runs at once if they are more. "
+        "Set it to keep the same points when you change the runs at once.",
     ),
 ]
 

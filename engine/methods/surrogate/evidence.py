@@ -109,13 +109,13 @@ class Evidence:
                 f'{counted(len(self.x), "run")} cannot pin "{name}" down: {doubt}. The model may have kinks, jumps, '
                 f"noise or strong interactions, and the true values may lie outside the intervals. {next_step}"
             )
-            notices.append(Notice(code="rough-model", message=message))
+            notices.append(Notice(code="rough-model", message=message, output=name))
         elif assessment.tail_caution > 1 and (doubt := _doubt(assessment.moments, assessment.half_widths)):
             message = (
                 f'The surrogate of "{name}" fits its runs, but they do not reach far into the tails: {doubt}, or more '
                 "if the model bends out there. Use adaptive runs if the tails matter."
             )
-            notices.append(Notice(code="unexplored-tails", message=message))
+            notices.append(Notice(code="unexplored-tails", message=message, output=name))
         if (
             assessment.probed
             and assessment.moments[3] > _HEAVY_KURTOSIS
@@ -125,7 +125,7 @@ class Evidence:
                 f'The kurtosis of "{name}" rests largely on values beyond every run, and may not even be finite. '
                 "Rely on the quantiles, and check whether the inputs' long tails should be truncated."
             )
-            notices.append(Notice(code="heavy-tail", message=message))
+            notices.append(Notice(code="heavy-tail", message=message, output=name))
         return notices
 
     def _record(self) -> Surrogates:

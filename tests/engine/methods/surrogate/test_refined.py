@@ -78,7 +78,7 @@ def test_several_outputs_with_a_constant_one():
     assert moments(result, "a") == pytest.approx([0, 2**0.5, 0, 3], abs=2e-3)
     assert moments(result, "b") == pytest.approx([1e-30, 3**0.5 * 1e-30, 8 / 3**1.5, 3 + 48 / 9], rel=3e-3, abs=0)
     assert moments(result, "c") == [7, 0, None, None]
-    assert codes(result) == ["constant-output"]
+    assert [(each.code, each.output) for each in result.warnings] == [("constant-output", "c")]
     assert result.detail(Covariance).correlation[0][1] == pytest.approx(6**-0.5, abs=5e-3)
 
 

@@ -7,9 +7,8 @@ from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate, QStyle
 from engine.common.names import suggestion
 from engine.inputs.marginals import CONSTANT, MARGINALS
 from gui.pages.inputs.pasting import family_named
-from gui.widgets.basic import tooltip
+from gui.widgets.basic import Index, tooltip
 from gui.widgets.fields import Choice
-from gui.widgets.table import Index
 
 Role, Hint = Qt.ItemDataRole, QStyledItemDelegate.EndEditHint
 

@@ -14,20 +14,22 @@ from engine.project.locations import with_value
 from engine.tables.stored import keep_copy
 from gui.document import Document
 from gui.pages.inputs.references import check_new_name, with_references_renamed
+from gui.pages.inputs.renaming import with_templates_renamed
 from gui.tasks import TaskRunner
-from gui.template_versions import with_templates_renamed
 from gui.widgets.basic import button, column, label, panel, restyle, row, show_text
 from gui.widgets.dialogs import choose_file
 from gui.widgets.fields import Choice, ChoiceField, NumberField, ProblemLabel, TextField, number_text, typed_number
 from gui.widgets.form import Form
 
 UNIT_LINE = {"lower": [0], "upper": [1], "cells": [50]}
+_NEW_AXIS_CELLS = 10
 _KERNELS = {
     "gaussian": "Gaussian, exp(−(d/l)²): very smooth",
     "matern52": "Matérn 5/2: smooth",
     "matern32": "Matérn 3/2: fairly rough",
     "exponential": "Exponential, exp(−d/l): rough",
 }
+_LENGTH_HINT = "How far values stay alike, in the unit of x. About half the scale of fluctuation: see Help."
 _AXES = {1: "Along a line (x)", 2: "Over an area (x, y)", 3: "In a volume (x, y, z)"}
 
 
@@ -77,7 +79,7 @@ class FieldEditor(QWidget):
         form.add("Mean", NumberField(document, self._at("mean")))
         self._add_either("Spread", {"std": "Std. dev.", "cov": "COV"}, {})
         form.add("Varies", self._choice(_AXES, axis_count(entry), self._set_axes))
-        self._add_axes("Correlation length", ("lengths",), "The distance l over which values stay alike.")
+        self._add_axes("Correlation length", ("lengths",), _LENGTH_HINT)
         form.add("Correlation", ChoiceField(document, self._at("kernel"), _KERNELS))
         kinds = {"grid": "The cell centres of a grid", "points": "Listed in a file"}
         self._points = self._choice(kinds, "points" if "points" in entry else "grid", self._set_points)
@@ -91,6 +93,7 @@ class FieldEditor(QWidget):
             "Keep", {"variance": "Share of variance", "terms": "Number of terms"}, {"variance": 0.95, "terms": 10}
         )
         self.setLayout(column(self._refusal, form, ProblemLabel(document, self._place, inside=False), None))
+        self.setFocusProxy(self._name)
         self._refusal.hide()
         document.changed.connect(self._load)
         self._load()
@@ -154,45 +157,48 @@ class FieldEditor(QWidget):
     def _add_file(self) -> None:
         path = TextField(self.document, self._at("points"))
         path.setReadOnly(True)
+        path.setAccessibleName("File of points")
         hint = "One row for each element's centroid, in the order that the model uses."
         self._form.add("File", panel(row((path, 1), button("Choose…", self._choose_file))), hint, self._at("points"))
         self._form.add("Coordinates", _ColumnsField(self.document, self._at("columns"), "Columns x, y, z"))
-        sizes = _ColumnField(self.document, self._at("sizes"), "Column area or volume, else equal")
+        sizes = _ColumnField(self.document, self._at("sizes"), "Column area or volume, if any")
         self._form.add("Cell sizes", sizes)
 
     def _rename(self) -> None:
         old, new = str(self._entry.get("name", "")), self._name.text().strip()
         if new == old or not self._name.isModified():
             return
+        self._name.setModified(False)
         try:
             check_new_name(self.document.data, new)
+            data = with_references_renamed(self.document.data, old, new)
+            data = with_templates_renamed(self, self.document, data, [(old, new)])
         except InputError as error:
             restyle(self._name, "invalid", True)
             show_text(self._refusal, str(error))
             return
-        data = with_references_renamed(self.document.data, old, new)
-        data = with_templates_renamed(self.document, data, old, new)
         self.document.edit(with_value(data, self._at("name"), new), "rename field")
 
     def _set_axes(self, axes: int) -> None:
-        def resized(values: Any, filler: Any) -> list[Any]:
+        def resized(values: Any, filler: Any = "") -> list[Any]:
+            """A new axis is like the last, unless there is a `filler`."""
             values = values if isinstance(values, list) and values else [filler]
-            return [*values, *values[-1:] * 2][:axes]
+            return [*values, *[filler or values[-1]] * axes][:axes]
 
-        changes: Data = {"lengths": resized(self._entry.get("lengths"), ""), "columns": None}
+        if axes == axis_count(self._entry):
+            return
+        changes: Data = {"lengths": resized(self._entry.get("lengths")), "columns": None}
         if isinstance(grid := self._entry.get("grid"), dict):
-            changes["grid"] = {key: resized(grid.get(key), start[0]) for key, start in UNIT_LINE.items()}
-            if axes > axis_count(self._entry):
-                changes["grid"]["cells"][axis_count(self._entry) :] = [10] * (axes - axis_count(self._entry))
+            ends = {key: resized(grid.get(key, UNIT_LINE[key])) for key in ("lower", "upper")}
+            changes["grid"] = ends | {"cells": resized(grid.get("cells"), _NEW_AXIS_CELLS)}
         self._change(changes, "change axes")
 
     def _set_points(self, kind: str) -> None:
         if kind == "points" and "points" not in self._entry:
             self._choose_file()
         elif kind == "grid" and "points" in self._entry:
-            grid = {
-                key: [10 if key == "cells" else start[0]] * axis_count(self._entry) for key, start in UNIT_LINE.items()
-            }
+            axes = axis_count(self._entry)
+            grid = {"lower": [0] * axes, "upper": [1] * axes, "cells": [_NEW_AXIS_CELLS] * axes}
             self._change({"grid": grid, "points": None, "columns": None, "sizes": None}, "change points")
 
     def _choose_file(self) -> None:

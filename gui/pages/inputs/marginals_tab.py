@@ -1,14 +1,15 @@
 """The table of inputs with its buttons, and the selected row's form and preview."""
 
+import re
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 
 from engine.common.errors import Problem
 from engine.common.names import unused_name
 from engine.common.schema import Data
-from engine.inputs import with_stated_orders
 from engine.inputs.marginals import CONSTANT
-from engine.project.locations import placed, value_at, with_value
 from gui.pages.inputs import rows
 from gui.pages.inputs.parameters import ParameterForm
 from gui.pages.inputs.preview import Preview
@@ -21,6 +22,8 @@ _ADVICE = (
     "Type a name in the first row, or paste rows from a spreadsheet with headings such as Name, Distribution, Mean "
     "and Std. If you have measurements, start on the Data page instead."
 )
+_KEY = re.compile(f'"({"|".join(rows.NUMBER_COLUMNS)})"')  # as messages quote the file's keys
+_NEEDS = rows.COLUMNS | {"std": "Std. dev. or COV", "value": "its value, under Mean", "values": "measurements"}
 
 
 class MarginalsTab(QWidget):
@@ -31,21 +34,13 @@ class MarginalsTab(QWidget):
         self._form = ParameterForm(self.table)
         self._notice, self._problems, self._advice = label(), label(role="problem"), label(_ADVICE, "muted")
         self._notice.hide()
-        self._remove = button("Remove", self.table.remove_selected, "delete-outline")
-        self._up, self._down = (
-            button("", lambda: self._move(-1), "arrow-up"),
-            button("", lambda: self._move(1), "arrow-down"),
-        )
-        for each, text in ((self._up, "Move up"), (self._down, "Move down")):
-            each.setAccessibleName(text)
-            each.setToolTip(tooltip(text))
         buttons = row(
             button("Add input", lambda: self._add("x", "normal"), "plus"),
             button("Add constant", lambda: self._add("c", CONSTANT), "plus"),
             button("Paste", self.table.paste, "content-paste"),
-            self._remove,
-            self._up,
-            self._down,
+            self._command_button(self.table.removing, "delete-outline", "Remove"),
+            self._command_button(self.table.moving_up, "arrow-up"),
+            self._command_button(self.table.moving_down, "arrow-down"),
             STRETCH,
         )
         left = column(buttons, self._advice, (self.table, 1), self._notice, self._problems, self._form)
@@ -68,11 +63,7 @@ class MarginalsTab(QWidget):
         return problem.location[0] in ("inputs", "constants") and len(problem.location) > 1
 
     def _show_current(self) -> None:
-        current, count = self.table.current, len(self.document.get(("inputs",), []))
-        number = self.table.currentIndex().row()
-        self._remove.setEnabled(current is not None)
-        self._up.setEnabled(0 < number < count)
-        self._down.setEnabled(0 <= number < count - 1)
+        current = self.table.current
         self._form.refresh()
         self.preview.show_row(current)
         if self.document.is_reviewed:
@@ -88,23 +79,29 @@ class MarginalsTab(QWidget):
         self.table.go_to(number, "name")
         self.table.edit(self.table.currentIndex())
 
-    def _move(self, by: int) -> None:
-        number, inputs = self.table.currentIndex().row(), list(self.document.get(("inputs",)))
-        inputs.insert(number + by, inputs.pop(number))
-        data: Data = with_value(with_stated_orders(self.document.data), ("inputs",), inputs)
-        self.document.edit(data, "move input")
-        self.table.go_to(number + by, "name")
+    def _command_button(self, command: QAction, symbol: str, text: str = "") -> QPushButton:
+        """The keyboard goes back to the table, since the command may leave its own button disabled."""
+
+        def press() -> None:
+            self.table.setFocus()
+            command.trigger()
+
+        widget = button(text, press, symbol)
+        widget.setAccessibleName(command.text())
+        widget.setToolTip(tooltip(f"{command.text()} ({command.shortcut().toString()})"))
+        command.enabledChanged.connect(widget.setEnabled)
+        return widget
 
 
 def _in_words(data: Data, problems: list[Problem]) -> list[str]:
-    """A row that is merely unfinished gets one line, in the words of the columns."""
-    titles = rows.COLUMNS | {"std": "Std. dev. or COV", "value": "its value, under Mean"}
-    lines, missing = [], dict[object, list[str]]()
+    """In the words of the columns. A row that is merely unfinished gets one line."""
+    entries = {row.location: row.entry for row in rows.rows_of(data)}
+    lines, missing = [], dict[str, list[str]]()
     for problem in (each for each in problems if not each.unknown_key):
-        key = str(problem.location[-1])
-        if problem.message.startswith(f'"{key}" is missing'):
-            name = value_at(data, (*problem.location[:2], "name"), "This row")
-            missing.setdefault(str(name), []).append(titles.get(key, key))
+        entry, key = entries.get(problem.location[:2], {}), str(problem.location[-1])
+        name = str(entry.get("name", "This row"))
+        if key not in entry and key in rows.needed_keys(entry):
+            missing.setdefault(name, []).append(_NEEDS.get(key, key))
         else:
-            lines.append(placed(data, problem))
+            lines.append(f"{name}: {_KEY.sub(lambda key: rows.COLUMNS[key[1]], problem.message)}")
     return lines + [f"{name} still needs {' and '.join(keys)}." for name, keys in missing.items()]

@@ -1,8 +1,10 @@
 """The Inputs page."""
 
-from PySide6.QtWidgets import QInputDialog, QTabWidget
+from PySide6.QtWidgets import QInputDialog, QTabWidget, QWidget
 
-from engine.common.errors import Problem
+from engine.common.errors import Location, Problem
+from engine.common.monitor import Progress
+from engine.common.numbers import counted
 from engine.inputs.sampling import write_sample
 from gui.pages.base import Page
 from gui.pages.inputs.fields_tab import FieldsTab
@@ -35,6 +37,9 @@ class InputsPage(Page):
         self._exporter.busy_changed.connect(
             lambda busy: self._export_button.setText("Stop saving" if busy else "Save a sample…")
         )
+        self._exporter.progressed.connect(self._show_progress)
+        self._exporter.stopped.connect(lambda: self.lead_label.setText("No sample was saved."))
+        self.document.changed.connect(self._show_lead)
         self.actions_row.addWidget(self._export_button)
 
     def refresh(self) -> None:
@@ -47,6 +52,28 @@ class InputsPage(Page):
     def shows_problem(self, problem: Problem) -> bool:
         return (self.marginals.isVisible() and self.marginals.shows_problem(problem)) or super().shows_problem(problem)
 
+    def entry(self) -> QWidget:
+        return self.fields.entry() if self.tabs.currentIndex() else self.marginals.table
+
+    def reveal(self, location: Location) -> None:
+        match location:
+            case ("fields", int(index), *_):
+                self.tabs.setCurrentIndex(1)
+                self.fields.show_field(index)
+            case ("inputs" | "constants", *_):
+                self.tabs.setCurrentIndex(0)
+                self.marginals.table.reveal(location)
+
+    def _show_lead(self) -> None:
+        self.lead_label.setText(self.lead)
+
+    def _show_progress(self, progress: Progress) -> None:
+        self.lead_label.setText(f"Saving the sample: {progress.fraction or 0:.0%}")
+
+    def _fail_export(self, error: str) -> None:
+        self._show_lead()
+        tell(self, "The sample was not saved.", error)
+
     def _export(self) -> None:
         if self._exporter.busy:
             self._exporter.cancel()
@@ -56,6 +83,6 @@ class InputsPage(Page):
         if path and (model := self.document.study.inputs):
             self._exporter.start(
                 lambda monitor: write_sample(model, path, count, monitor=monitor),
-                lambda _: None,
-                lambda error: tell(self, "The sample was not saved.", error),
+                lambda _: self.lead_label.setText(f"Saved {counted(count, 'row')} in {path.name}."),
+                self._fail_export,
             )

@@ -17,6 +17,7 @@ from gui.widgets.basic import STRETCH, clear, column, label, row, tooltip
 from gui.widgets.fields import Choice, NumberField, TextField, number_text, typed_number
 
 _OPEN = [-math.inf, math.inf]
+_CONSTANT = "A constant has one value, typed under Mean. It costs no solver runs."
 _POSSIBLE = "Changes no distribution. You are warned before the solver gets a value outside it."
 
 
@@ -73,13 +74,20 @@ class ParameterForm(QWidget):
         if (showing := (place, family, moments)) == self._showing:
             return
         self._showing = showing
+        had_keyboard = self.isAncestorOf(self.window().focusWidget() or self._table)
         clear(self._layout)
         if current and family in MARGINALS:
             self._build(current, moments)
         elif current:
-            self._layout.addWidget(
-                label("A constant has one value, typed under Mean. It costs no solver runs.", "muted")
-            )
+            advice = _CONSTANT if current.constant else "Choose a distribution in the table."
+            self._layout.addWidget(label(advice, "muted"))
+        if had_keyboard:
+            self._keep_keyboard()
+
+    def _keep_keyboard(self) -> None:
+        """On the new form's first control. The old form's are hidden, and not yet deleted."""
+        controls = (each for each in self.findChildren(QWidget) if isinstance(each, Choice | TextField))
+        next((each for each in controls if not each.isHidden()), self._table).setFocus()
 
     def _build(self, current: rows.Row, moments: bool) -> None:
         document, family = self._table.document, MARGINALS[current.entry["distribution"]]
@@ -116,7 +124,7 @@ class ParameterForm(QWidget):
         words = (
             label("Physically possible from", wrap=False),
             label("to", wrap=False),
-            label("Only for warnings", "muted"),
+            label("Warns before a run outside this", "muted"),
         )
         self._layout.addLayout(row(words[0], low, words[1], high, (words[2], 1)))
 

@@ -7,6 +7,7 @@ put one input's numbers under another's name. Cells without names land at the cu
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,8 +18,8 @@ from engine.common.schema import Data
 from engine.inputs.marginals import CONSTANT, MARGINALS
 from engine.inputs.marginals.entry import MOMENT_KEYS
 from gui.pages.inputs import rows
-from gui.pages.inputs.clipboard import Cells
 from gui.pages.inputs.references import check_new_name
+from gui.widgets.clipboard import Cells
 
 _HEADINGS = {
     "name": "name variable input parameter symbol randomvariable variables",
@@ -43,6 +44,7 @@ _OTHER_FAMILY_NAMES = {
     "student": "t studentst",
     CONSTANT: "constant deterministic fixed const det",
 }
+_MOST_ROWS = 2000
 _BLANKS = ("", "-", "–", "—", "/", "n/a")
 
 
@@ -62,8 +64,8 @@ def family_named(text: str) -> str | None:
     return spellings.get(_folded(text))
 
 
-def paste(data: Data, folder: Path, cells: Cells, row: int, column: str, onto: int = 1) -> Pasted:
-    """Paste at a cell; a single line is repeated over `onto` rows. Raises InputError rather than paste a part."""
+def paste(data: Data, folder: Path, cells: Cells, row: int, column: str, selected: Sequence[int] = ()) -> Pasted:
+    """Paste at a cell; a single line is repeated over the `selected` rows. It is all or an InputError."""
     headings = [_heading(cell) for cell in cells[0]]
     if len(cells) > 1 and len(set(headings) - {None}) > 1 and all(parse_typed(cell) is None for cell in cells[0]):
         return _with_header(data, folder, cells, headings)
@@ -74,8 +76,10 @@ def paste(data: Data, folder: Path, cells: Cells, row: int, column: str, onto: i
         if width > 1 and order != list(rows.COLUMNS):
             pasted.notes.append(f"The columns were read as: {', '.join(rows.COLUMNS[key] for key in order[:width])}.")
         return pasted
-    records = _records(cells * onto if len(cells) == 1 else cells, order[order.index(column) :])
-    return Pasted(_at_cursor(data, folder, records, row))
+    keys, present = order[order.index(column) :], rows.rows_of(data)
+    if len(cells) == 1 and len(selected) > 1:
+        return Pasted(_onto(data, folder, _records(cells * len(selected), keys), [present[each] for each in selected]))
+    return Pasted(_onto(data, folder, _records(cells, keys), present[row : row + len(cells)]))
 
 
 def _heading(cell: str) -> str | None:
@@ -129,7 +133,8 @@ def _order_without_header(cells: Cells, order: list[str]) -> list[str]:
 def _records(cells: Cells, keys: list[str]) -> list[dict[str, str]]:
     if any(any(line[len(keys) :]) for line in cells):
         raise InputError("The pasted cells reach past the table's last column. Paste them further left.")
-    padded = [[*line, *[""] * max(map(len, cells))][: max(map(len, cells))] for line in cells]
+    width = max(map(len, cells))
+    padded = [line + [""] * (width - len(line)) for line in cells]
     return [
         {key: "" if key != "unit" and text.lower() in _BLANKS else text for key, text in zip(keys, line, strict=False)}
         for line in padded
@@ -139,7 +144,7 @@ def _records(cells: Cells, keys: list[str]) -> list[dict[str, str]]:
 def _by_name(data: Data, folder: Path, records: list[dict[str, str]]) -> Pasted:
     existing, seen, notes = {row.name for row in rows.rows_of(data)}, set[str](), []
     records = [record for record in records if any(record.values())]
-    if len(records) > 2000:
+    if len(records) > _MOST_ROWS:
         raise InputError(f"The pasted table has {len(records):,} rows. Measurements belong on the Data page.")
     for record in records:
         if with_unit := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", record["name"]):
@@ -171,8 +176,7 @@ def _by_name(data: Data, folder: Path, records: list[dict[str, str]]) -> Pasted:
     return Pasted(data, [summary, *list(dict.fromkeys(notes))[:4]])
 
 
-def _at_cursor(data: Data, folder: Path, records: list[dict[str, str]], first: int) -> Data:
-    targets = rows.rows_of(data)[first : first + len(records)]
+def _onto(data: Data, folder: Path, records: list[dict[str, str]], targets: list[rows.Row]) -> Data:
     if len(targets) < len(records) and "name" not in records[0]:
         raise InputError(
             f"There is room for {len(targets)} of the {len(records)} pasted rows. "

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 
 from engine.common.arrays import Array
 from engine.common.charts import BLUE, Chart, Series, with_unit
+from engine.common.errors import Location
 from engine.common.numbers import counted, shown
 from engine.common.schema import Data
 from engine.fitting import measurements
@@ -20,11 +21,15 @@ from engine.reports.blocks import Cell, Number, Table
 from gui.pages.inputs import rows
 from gui.plots.chart_view import ChartView
 from gui.tasks import TaskRunner
-from gui.widgets.basic import button, column, label, show_text
+from gui.widgets.basic import button, column, label, show_text, tooltip
 from gui.widgets.table import TableView
 from gui.workspace import Workspace
 
 _LEVELS = (0.001, 0.05, 0.5, 0.95, 0.999)
+_NUMBERS_HINT = (
+    "Skewness is 0 for a symmetric input, and kurtosis 3 for a normal one; more means heavier tails.\n"
+    "5 % of the values lie below the 5 % quantile."
+)
 
 
 @dataclass(frozen=True)
@@ -38,20 +43,29 @@ class _Picture:
 class Preview(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._document, self._runner = workspace.document, TaskRunner(self)
+        self._workspace, self._document, self._runner = workspace, workspace.document, TaskRunner(self)
+        self._location: Location = ()
         self._showing: object = ()
         self.chart, self.numbers = ChartView(), TableView(most_rows=len(_LEVELS))
         self.numbers.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.numbers.horizontalHeader().setToolTip(tooltip(_NUMBERS_HINT))
         self._cautions = label(role="warning")
-        self._compare = button("Compare other distributions with the data", lambda: workspace.go_to("data"))
+        self._compare = button("Compare other distributions with the data", self._compare_with_data)
         self.setLayout(column((self.chart, 1), self._cautions, self.numbers, self._compare))
         self._take(_Picture(Chart("Density", "", "")))
 
     def show_row(self, row: rows.Row | None) -> None:
         data, folder = self._document.data, self._document.folder
+        self._location = row.location if row else ()
         if (showing := (row and row.entry, data.get("data"))) != self._showing:
             self._showing = showing
-            self._runner.start(lambda _: _picture(row, data, folder), self._take)
+            self._runner.start(lambda _: _picture(row, data, folder), self._take, self._fail)
+
+    def _compare_with_data(self) -> None:
+        self._workspace.go_to("data", self._location)
+
+    def _fail(self, error: str) -> None:
+        self._take(_Picture(Chart("Density", "", "", note=error)))
 
     def _take(self, picture: _Picture) -> None:
         self.chart.show_chart(picture.chart)

@@ -7,6 +7,7 @@ from engine.common.errors import InputError
 from engine.common.names import check_name
 from engine.common.schema import Data
 from engine.formula import renamed
+from engine.inputs.mentions import without_inputs
 from engine.project.locations import value_at, with_value
 
 
@@ -43,20 +44,6 @@ def with_references_renamed(data: Data, old: str, new: str) -> Data:
 
 
 def without_dependence_of(data: Data, names: set[str]) -> Data:
-    """Drops the correlations and edges that involve these inputs. What is left of a vine is still a vine."""
-
-    def involves(listed: Any) -> bool:
-        return isinstance(listed, list) and any(isinstance(each, str) and each in names for each in listed)
-
-    def stays(item: Any) -> bool:
-        if isinstance(item, dict):
-            return not (involves(item.get("pair")) or involves(item.get("given")))
-        return not (involves(item) or involves([item]))
-
-    blocks = []
-    for block in data.get("dependence", []):
-        lists = {key: block[key] for key in ("pairs", "edges", "order") if isinstance(block.get(key), list)}
-        kept = block | {key: list(filter(stays, items)) for key, items in lists.items()}
-        if kept == block or kept.get("pairs") or kept.get("edges"):
-            blocks.append(kept)
-    return with_value(data, ("dependence",), blocks or None) if data.get("dependence") else data
+    if not data.get("dependence"):
+        return data
+    return dict(with_value(data, ("dependence",), without_inputs(data["dependence"], names) or None))

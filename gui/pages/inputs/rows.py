@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from engine.common.errors import InputError, Location
 from engine.common.schema import Data
+from engine.inputs import with_stated_orders
 from engine.inputs.build import marginal_of
 from engine.inputs.marginals import CONSTANT, MARGINALS, Marginal, Parameter
 from engine.inputs.marginals.entry import LABEL_KEYS, MOMENT_KEYS
@@ -30,6 +32,7 @@ COLUMNS = {
 }
 BOUNDS = ("lower", "upper")
 NUMBER_COLUMNS = (*MOMENT_KEYS, *BOUNDS)
+NEVER_EMPTY = ("name", "distribution")
 KEPT_KEYS = (*LABEL_KEYS, "column", "possible")  # whatever the distribution
 
 
@@ -78,6 +81,12 @@ def own_keys(entry: Data) -> list[str]:
     return [parameter.name for parameter in parameters_of(entry) if not parameter.shared]
 
 
+def needed_keys(entry: Data) -> list[str]:
+    """Those that have no default, in either form of the family."""
+    parameters = [parameter.name for parameter in parameters_of(entry) if parameter.default is None]
+    return [*NEVER_EMPTY, "mean", "std", "value", "values", *parameters]
+
+
 def takes_moments(entry: Data) -> bool:
     return entry.get("distribution") not in MARGINALS or MARGINALS[entry["distribution"]].takes_moments
 
@@ -99,13 +108,20 @@ def editable(entry: Data, column: str) -> bool:
     return column not in MOMENT_KEYS or takes_moments(entry)
 
 
-def keys_in(entry: Data, column: str) -> list[str]:
+def _keys_in(entry: Data, column: str) -> list[str]:
     """The keys whose problems show in a cell."""
     if column == "others":
         return [each.name for each in parameters_of(entry) if each.name not in BOUNDS] + ["values", "column", "file"]
     if column in BOUNDS and not has_bounds(entry):
         return ["truncate"]
     return [column, "value"] if column == "mean" else [column]
+
+
+def column_of(entry: Data, location: Location) -> str:
+    """The cell that stands for a place in this entry: Mean for the entry as a whole, and none for a key without one."""
+    if len(location) < 3:
+        return "mean"
+    return next((column for column in COLUMNS if location[2] in _keys_in(entry, column)), "")
 
 
 def stated(entry: Data, column: str) -> Any:
@@ -240,13 +256,35 @@ def with_row(data: Data, row: Row, entry: Data) -> Data:
 
 
 def renames(before: Data, after: Data) -> list[tuple[str, str]]:
-    """The old and new name of each row whose name an edit has replaced."""
-    old, new = set(names_in(before)), set(names_in(after))
-    gone, arrived = old - new, new - old
-    pairs = [*zip(before.get("constants", {}), after.get("constants", {}), strict=False)]
-    entries = zip(before.get("inputs", []), after.get("inputs", []), strict=False)
-    pairs += [(first.get("name"), second.get("name")) for first, second in entries]
-    return [(was, now) for was, now in pairs if str(was) in gone and str(now) in arrived]
+    """The old and new name of each row that an edit of cells has renamed, from the top down.
+
+    A later row may take the name that an earlier one gave up. Removing rows renames none.
+    """
+    pairs: list[tuple[str, str]] = []
+    for key in ("inputs", "constants"):
+        old, new = ([row.name for row in rows_of(data) if row.location[0] == key] for data in (before, after))
+        if len(new) >= len(old):
+            pairs += [(was, now) for was, now in zip(old, new, strict=False) if was != now]
+    return [(was, now) for was, now in pairs if names_in(before).count(was) == 1]
+
+
+def without_cells(data: Data, cells: Collection[tuple[int, str]]) -> Data:
+    """The project with these cells, by row number and column, cleared where they can be."""
+    for number, row in enumerate(rows_of(data)):
+        entry = row.entry
+        for column in COLUMNS:
+            if (number, column) in cells and column not in NEVER_EMPTY and editable(entry, column):
+                entry = with_cell(entry, column, "", None)
+        if entry != row.entry:
+            data = with_row(data, row, entry)
+    return data
+
+
+def with_moved(data: Data, number: int, by: int) -> Data:
+    """Vines keep the order in which their inputs are drawn."""
+    inputs = list(data["inputs"])
+    inputs.insert(number + by, inputs.pop(number))
+    return with_stated_orders(data) | {"inputs": inputs}
 
 
 def with_added(data: Data, entry: Data) -> Data:

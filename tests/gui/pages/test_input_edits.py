@@ -11,8 +11,8 @@ from engine.common.errors import InputError
 from engine.inputs import build_input_model
 from engine.inputs.marginals import MARGINALS, build_marginal
 from gui.pages.inputs import rows
-from gui.pages.inputs.clipboard import split_cells
 from gui.pages.inputs.pasting import paste
+from gui.widgets.clipboard import split_cells
 from gui.widgets.fields import number_text
 from tests.support import variable
 

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,7 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
 
-from gui.pages.inputs.table import KEYS
+from engine.inputs.fields import build_field
+from engine.reports.figures import chart_picture
+from gui.pages.inputs.field_charts import realisations
+from gui.pages.inputs.table_model import KEYS
+from gui.plots.items import extents
 from tests.support import example_data, formula_project, normals, variable
 
 CONTROL, LEFT = Qt.KeyboardModifier.ControlModifier, Qt.MouseButton.LeftButton
@@ -236,3 +241,82 @@ def test_a_field_is_built_on_a_grid_and_then_on_centroids(app, tmp_path_factory)
     app.settle()
     assert app.document.study.inputs.variables == {"D": 3}
     assert sum(len(series.x) for series in app.page.fields.picture.chart.series) == 3
+
+
+def test_one_value_is_pasted_on_just_the_selected_rows(app):
+    app.open(formula_project("y = x1", normals(3)))
+    table = app.go("inputs").marginals.table
+    click(app, 0, "std")
+    QTest.mouseClick(table.viewport(), LEFT, CONTROL, table.visualRect(cell(app, 2, "std")).center())
+    paste(app, "7")
+    assert [entry["std"] for entry in app.document.data["inputs"]] == [7, 1, 7]
+    paste(app, "")
+    assert "clipboard holds no text" in app.text()
+
+
+def deck_project(app):
+    (app.folder / "deck.tpl").write_text("{{ x1 }} {{ x2 }}\n")
+    model = {"adapter": "command", "command": ["solver"], "templates": {"in.txt": "deck.tpl"}}
+    app.open({"format": 1, "inputs": normals(2), "model": model, "outputs": [{"name": "y", "file": "out.txt"}]})
+    app.go("inputs")
+
+
+def test_pasted_names_that_shift_along_reach_the_deck(app):
+    deck_project(app)
+    click(app, 0, "name")
+    paste(app, "x0\nx1\n")
+    assert (app.folder / app.document.get(("model", "templates", "in.txt"))).read_text() == "{{ x0 }} {{ x1 }}\n"
+    app.document.undo_stack.undo()
+    assert app.document.get(("model", "templates", "in.txt")) == "deck.tpl"
+    assert app.document.data["inputs"] == normals(2)
+
+
+def test_a_name_stays_when_its_deck_cannot_be_rewritten(app):
+    deck_project(app)
+    app.document.files_folder.mkdir(exist_ok=True)
+    (app.document.files_folder / "templates").write_text("in the way")
+    click(app, 0, "name")
+    keys(app, "E\n")
+    assert app.document.data["inputs"] == normals(2) and "The name was not changed" in app.text()
+
+
+def test_a_kernel_density_follows_how_its_table_is_read(app):
+    (app.folder / "t.csv").write_text("a;b\n" + "".join(f"{n}.500;1\n" for n in range(1, 21)))
+    source = {"file": "t.csv", "reading": {"decimal": "point"}}
+    app.open({"format": 1, "data": source, "inputs": [variable("x", "kde", column="a")]})
+    app.go("inputs")
+    assert cell(app, 0, "mean").data() == "11.00"
+    app.document.set(("data", "reading", "decimal"), "comma", "change decimal")
+    app.settle()
+    assert cell(app, 0, "mean").data() == "11000"
+
+
+def test_the_keyboard_reaches_the_form_and_the_commands_of_a_middle_row(app):
+    app.open(formula_project("y = x1", normals(3)))
+    table = app.go("inputs").marginals.table
+    QTest.keyClick(table, Qt.Key.Key_Down)
+    keys(app, "\t" * len(KEYS) + "-9")
+    assert app.document.data["inputs"][1]["possible"] == [-9, math.inf]
+    table.setFocus()
+    QTest.keyClick(table, Qt.Key.Key_Up, Qt.KeyboardModifier.AltModifier)
+    assert [entry["name"] for entry in app.document.data["inputs"]] == ["x2", "x1", "x3"]
+    QTest.keyClick(table, Qt.Key.Key_Delete, CONTROL)
+    assert [entry["name"] for entry in app.document.data["inputs"]] == ["x1", "x3"]
+
+
+def test_run_puts_the_cursor_on_the_faulty_cell(app):
+    app.open(formula_project("y = x1", [*normals(40), variable("z", mean=1, std=-1)]))
+    app.window.run()
+    app.settle()
+    assert table_of(app).currentIndex() == cell(app, 40, "std")
+    assert "z: Std. dev. must be greater than 0" in app.text()
+
+
+@pytest.mark.parametrize("cells", [[4, 3], [1, 5], [300, 2]])
+def test_the_map_of_a_field_covers_its_grid(cells):
+    grid = {"lower": [0, 0], "upper": [2, 10], "cells": cells}
+    entry = variable("D") | {"kernel": "gaussian", "lengths": [1, 4], "terms": 3, "grid": grid}
+    chart = realisations(build_field(entry, Path()), "D", 0, 0.5)
+    area = sum(len(series.x) * np.prod(series.size) for series in chart.series)
+    assert area == pytest.approx(20) and np.allclose(extents(chart), [(0, 2), (0, 10)])
+    assert chart_picture(chart, "svg", (4, 3)).count(b"<path") > min(cells[0], 70) * cells[1]

@@ -11,14 +11,16 @@ from PySide6.QtWidgets import QWidget
 from gui.widgets.dialogs import ask
 
 Cells = list[list[str]]
+NOTHING_TO_PASTE = "The clipboard holds no text. Copy the cells in your spreadsheet, then paste again."
 
 _NUMBER = re.compile(r"[+\-−]?[\d.,'’\s]*\d[\d.,]*(?:[eEdD][+\-−]?\d+)?\s*%?")
 _EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}\s*%?")
+_OTHER_MARK = {".": ",", ",": "."}
 _GUARD = re.compile(r"^'(?=[-=+@\"])")  # what copying puts before text that a spreadsheet would take for a formula
 
 
 def pasted_cells(parent: QWidget) -> Cells | None:
-    """The clipboard's cells, with decimal points and no thousands marks. None if it is empty or the user cancels."""
+    """The clipboard's cells, with decimal points and no thousands marks. None if the user cancels."""
     cells = split_cells(QGuiApplication.clipboard().text())
     numbers = [cell for line in cells for cell in line if _NUMBER.fullmatch(cell)]
     marks = {mark for cell in numbers if (mark := _decimal_mark(cell))}
@@ -28,12 +30,12 @@ def pasted_cells(parent: QWidget) -> Cells | None:
         doubtful = [cell for cell in doubtful if "," in cell]
     if decimal is None and doubtful:
         mark = "," if "," in doubtful[0] else "."
-        readings = {f"{doubtful[0].replace(mark, '')}": ",."[mark == ","], "A decimal number": mark}
+        readings = {doubtful[0].replace(mark, ""): _OTHER_MARK[mark], "A decimal number": mark}
         question = f'Is "{doubtful[0]}" a whole number or a decimal one?'
         if (choice := ask(parent, question, "The other numbers are read the same way.", *readings)) is None:
             return None
         decimal = readings[choice]
-    return [[_plain(cell, decimal) for cell in line] for line in cells] or None
+    return [[_plain(cell, decimal) for cell in line] for line in cells]
 
 
 def split_cells(text: str) -> Cells:
@@ -66,7 +68,7 @@ def _decimal_mark(number: str) -> str | None:
     marks = re.findall(r"[.,]", number)
     if not marks or _EITHER_WAY.fullmatch(number):
         return None
-    return ",."[marks[-1] == ","] if marks.count(marks[-1]) > 1 else str(marks[-1])
+    return _OTHER_MARK[marks[-1]] if marks.count(marks[-1]) > 1 else str(marks[-1])
 
 
 def _plain(cell: str, decimal: str | None) -> str:

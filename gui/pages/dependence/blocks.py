@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from engine.common.errors import InputError
-from engine.common.names import listing
 from engine.common.schema import Data
 from engine.inputs.build import marginal_of
 from engine.inputs.marginals import CONSTANT, Marginal
+from engine.inputs.mentions import members
 
 
 def listed(table: Any, key: str) -> list[Any]:
@@ -20,13 +20,6 @@ def random_inputs(data: Data) -> dict[str, Data]:
     return {entry["name"]: entry for entry in entries if isinstance(entry.get("name"), str)}
 
 
-def members(block: Data) -> list[str]:
-    names = list(listed(block, "order"))
-    names += [name for pair in listed(block, "pairs") if isinstance(pair, list) for name in pair[:2]]
-    names += [name for edge in listed(block, "edges") for name in (*listed(edge, "pair"), *listed(edge, "given"))]
-    return list(dict.fromkeys(name for name in names if isinstance(name, str)))
-
-
 def available_inputs(data: Data, index: int | None = None) -> list[str]:
     """The random inputs that are in no block other than the one at `index`."""
     blocks = data.get("dependence", [])
@@ -34,10 +27,8 @@ def available_inputs(data: Data, index: int | None = None) -> list[str]:
     return [name for name in random_inputs(data) if name not in taken]
 
 
-def title(block: Data) -> str:
-    kind = "Vine" if block.get("kind") == "vine" else "Correlations"
-    names = listing((name if len(name) <= 18 else f"{name[:16]}…" for name in members(block)), 4)
-    return f"{kind}: {names}" if names else kind
+def is_vine(block: Data) -> bool:
+    return block.get("kind") == "vine" or "edges" in block
 
 
 def marginals_of(data: Data, folder: Path, names: list[str]) -> dict[str, Marginal]:

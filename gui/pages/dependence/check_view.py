@@ -9,7 +9,7 @@ from engine.fitting import Comparison, compare_dependence, measurements
 from engine.fitting.comparison import conclusion
 from engine.inputs.second_opinion import Opinion, library_json, opinion_on
 from engine.inputs.vine import Vine
-from engine.reports.blocks import Table
+from engine.reports.fits import comparison_table
 from gui.document import Document
 from gui.pages.dependence.charts import pair_chart
 from gui.plots.chart_view import ChartView
@@ -37,7 +37,6 @@ class CheckView(QWidget):
         self._opinion = label(role="muted")
         second_opinion = row((self._opinion, 1), button("Export for pyvinecopulib…", self._export))
         self.setLayout(column(choices, (self.chart, 1), self.comparison, self._conclusion, second_opinion, spacing=6))
-        self.setContentsMargins(0, 6, 0, 0)
 
     def show_vine(self, vine: Vine, pair: tuple[str, str]) -> None:
         study = self.document.study
@@ -58,7 +57,7 @@ class CheckView(QWidget):
                 return []
             return compare_dependence([vine], {name: measured[name] for name in vine.order}, monitor=monitor)
 
-        self._comparer.start(compare, self._show_comparison, self._conclusion.setText)
+        self._comparer.start(compare, self._show_comparison, self._fail_comparison)
 
     def _paint(self) -> None:
         study, (first, second) = self.document.study, (box.currentData() for box in self._axes)
@@ -68,7 +67,7 @@ class CheckView(QWidget):
         self._painter.start(
             lambda _: pair_chart(model, first, second, measurements(study.data, study.path.parent)),
             self.chart.show_chart,
-            self._conclusion.setText,
+            lambda error: self.chart.show_chart(Chart("Two inputs", "", "", note=error)),
         )
 
     def _show_opinion(self, opinion: Opinion) -> None:
@@ -83,11 +82,11 @@ class CheckView(QWidget):
                 lambda error: tell(self, "The vine was not exported.", error),
             )
 
+    def _fail_comparison(self, error: str) -> None:
+        self.comparison.hide()
+        show_text(self._conclusion, error)
+
     def _show_comparison(self, comparisons: list[Comparison]) -> None:
-        headers = ["Against the measurements", "Parameters", "Log-likelihood", "AIC (lower is better)"]
-        lines = [
-            [each.label, str(each.parameters), f"{each.log_likelihood:.1f}", f"{each.aic:.1f}"] for each in comparisons
-        ]
-        self.comparison.show_table(Table("Comparison", headers, lines))
+        self.comparison.show_table(comparison_table(comparisons))
         self.comparison.setVisible(bool(comparisons))
         show_text(self._conclusion, conclusion(comparisons) if comparisons else "")

@@ -4,18 +4,22 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from PySide6.QtWidgets import QWidget
+
 from engine.common.charts import Chart
-from engine.common.errors import InputError
+from engine.common.errors import InputError, Location
 from engine.common.monitor import Monitor
 from engine.fitting import measurements
 from engine.inputs.correlation import Pair, build_correlation, converted, nearest_valid, reachable_range
 from engine.inputs.marginals import Marginal
+from engine.inputs.mentions import members
 from gui.document import Document
-from gui.pages.dependence.blocks import listed, marginals_of, members
+from gui.pages.dependence.blocks import listed, marginals_of
 from gui.pages.dependence.charts import pair_chart
 from gui.pages.dependence.draft import MOST_DRAWN, vine_of
 from gui.pages.dependence.editor import BlockEditor
-from gui.pages.dependence.matrix import Correlations, MatrixView
+from gui.pages.dependence.matrix import MatrixView
+from gui.pages.dependence.pasting import Correlations
 from gui.plots.chart_view import ChartView
 from gui.tasks import TaskRunner
 from gui.widgets.basic import STRETCH, button, column, label, row, show_text, tooltip
@@ -30,9 +34,8 @@ _MEASURES = {
     "kendall": "Kendall's tau, of their ranks",
     "gaussian": "Of their normal scores",
 }
-_ADVICE = (
-    "Type a value from −1 to 1 in a cell, or paste a matrix. Empty is 0. Orange rise together; blue go opposite ways."
-)
+_ADVICE = "Type values from −1 to 1, or paste a matrix. Empty is 0. Orange rise together; blue go opposite ways."
+_KEEP, _CONVERT = "Keep the numbers", "Convert them"
 _NO_TAILS = "Under a correlation, extremes do not come together. If they do, as loads in one storm, use a vine."
 
 
@@ -47,6 +50,9 @@ class CorrelationEditor(BlockEditor):
         self.matrix.selectionModel().currentChanged.connect(self._show_pair)
         self._measure_box = Choice(_MEASURES)
         self._measure_box.setAccessibleName("Measure")
+        self._measure_box.setToolTip(
+            tooltip("A correlation from a report or a spreadsheet is nearly always Pearson's.")
+        )
         self._measure_box.activated.connect(self._change_measure)
         self._nearest = button("Use the nearest valid matrix", self._use_nearest, primary=True)
         self._tidy = button("Remove the faulty pairs", self._remove_strays)
@@ -61,7 +67,7 @@ class CorrelationEditor(BlockEditor):
         )
         problems = row((ProblemLabel(document, ("dependence", index)), 1), self._nearest, self._tidy)
         left = column(top, (self.matrix, 1), problems, self.news_row, label(_ADVICE, "muted"))
-        right = column((self.chart, 4), self._reach, label(_NO_TAILS, "muted"), STRETCH)
+        right = column((self.chart, 1), self._reach, label(_NO_TAILS, "muted"))
         self.setLayout(row((left, 7), (right, 4), spacing=12))
 
     @property
@@ -92,6 +98,14 @@ class CorrelationEditor(BlockEditor):
         self._tidy.setVisible(bool(problems) and len(pairs) < len(written))
         self._to_vine.setEnabled(not problems and 0 < len(members(self.block)) <= MOST_DRAWN)
         self._show_pair()
+
+    def entry(self) -> QWidget:
+        return self.matrix
+
+    def reveal(self, location: Location) -> None:
+        match self.document.get(location[:4]):
+            case [str(first), str(second), _]:
+                self.matrix.go_to(first, second)
 
     def _show_pair(self) -> None:
         study, pair = self.document.study, self.matrix.current_pair
@@ -142,11 +156,11 @@ class CorrelationEditor(BlockEditor):
 
     def _change_measure(self) -> None:
         old, new, pairs = self._measure, self._measure_box.currentData(), self._pairs
-        choice: str | None = "Keep the numbers"
+        choice: str | None = _KEEP
         if pairs and new != old:
             details = "Keep them if they were meant in the new measure all along. Convert them to keep the dependence."
-            choice = ask(self, "What should happen to the numbers?", details, "Keep the numbers", "Convert them")
-        if choice == "Convert them":
+            choice = ask(self, "What should happen to the numbers?", details, _KEEP, _CONVERT)
+        if choice == _CONVERT:
             self._with_marginals(
                 lambda marginals: [(*pair[:2], round(pair[2], 6)) for pair in converted(pairs, old, new, marginals)],
                 lambda result: self._store_pairs(result, "convert correlations", new),

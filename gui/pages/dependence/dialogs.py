@@ -7,6 +7,7 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QDialog,
     QDialogButtonBox,
+    QFormLayout,
     QListWidget,
     QListWidgetItem,
     QRadioButton,
@@ -19,6 +20,7 @@ from gui.pages.dependence.wording import losses
 from gui.widgets.basic import STRETCH, button, column, label, row, show_text
 from gui.widgets.fields import Choice
 
+_MOST_TICKED_AT_FIRST = 20
 _SHAPES: dict[Shape, str] = {
     "kept": "Keep the present edges",
     "star": "Star (C-vine): the first input drives all the others",
@@ -44,7 +46,7 @@ class ShapeDialog(QDialog):
         self.inputs.setAccessibleName("Inputs in order")
         self.inputs.setDragDropMode(QAbstractItemView.DragDropMode.InternalMove)
         for name in dict.fromkeys([*before.order, *available]):
-            ticked = name in before.order or (not before.order and len(available) <= 20)
+            ticked = name in before.order or (not before.order and len(available) <= _MOST_TICKED_AT_FIRST)
             QListWidgetItem(name, self.inputs).setCheckState(
                 Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
             )
@@ -57,7 +59,9 @@ class ShapeDialog(QDialog):
             button("Down", lambda: self._move(1), "arrow-down"),
             STRETCH,
         )
-        advice = label("Tick the inputs that depend on each other, and drag them into order.", "muted")
+        advice = label(
+            "Tick the inputs that depend on each other, and put them in order, the leading one first.", "muted"
+        )
         ordering = row((self.inputs, 1), moves)
         self.setLayout(column(advice, (ordering, 1), *self._shapes.values(), self._outcome, self._box, margin=14))
         self.resize(480, 520)
@@ -106,8 +110,14 @@ def choose_nodes(parent: QWidget, titles: Mapping[Node, str]) -> tuple[Node, Nod
 
     first.activated.connect(offer_partners)
     offer_partners()
-    choices = row(label("Join", wrap=False), (first, 1), label("with", wrap=False), (second, 1))
-    dialog.setLayout(column(choices, _buttons(dialog), margin=14))
+    choices = QFormLayout()
+    choices.addRow("Join", first)
+    choices.addRow("with", second)
+    advice = label(
+        "A tree has no loops, so the new edge takes the place of the weakest one between these two.", "muted"
+    )
+    dialog.setLayout(column(choices, advice, _buttons(dialog), margin=14))
+    dialog.resize(480, 0)
     accepted = dialog.exec()
     dialog.deleteLater()
     return (nodes[first.currentData()], nodes[second.currentData()]) if accepted else None

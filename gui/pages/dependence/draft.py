@@ -12,14 +12,16 @@ from engine.common.schema import Data, parse
 from engine.inputs.copulas import COPULAS, INDEPENDENT, PairCopula
 from engine.inputs.correlation import Correlation
 from engine.inputs.dependence import EdgeSpec, build_edge
+from engine.inputs.mentions import members
 from engine.inputs.vine import Vine
 from engine.inputs.vine_structure import Edge, Node, completed, find_order
-from gui.pages.dependence.blocks import listed, members
+from gui.pages.dependence.blocks import listed
 
 Shape = Literal["star", "chain", "kept"]
 
 MOST_DRAWN = 60
 """Above this many inputs, the independent edges are not filled in and no tree is drawn."""
+CANNOT_JOIN = "These two cannot be joined: only edges that meet in the tree below can be."
 FIRST_GUESS = PairCopula("gaussian", [0.5])
 
 
@@ -59,8 +61,12 @@ class Draft:
     def vine(self) -> Vine:
         return Vine(self.dependent, self.order)
 
-    def edge_at(self, node: Node | None) -> Edge | None:
-        return next((edge for edge in self.all_edges if edge.node == node), None)
+    @cached_property
+    def _by_node(self) -> dict[Node, Edge]:
+        return {edge.node: edge for edge in self.all_edges}
+
+    def edge_at(self, node: Node) -> Edge | None:
+        return self._by_node.get(node)
 
     def with_edges(self, edges: Iterable[Edge], order: Sequence[str] | None = None) -> "Draft":
         """Each edge in turn is kept if it fits with those before it. The order changes only where it must."""
@@ -79,14 +85,24 @@ class Draft:
     def with_copula(self, edge: Edge, copula: PairCopula, tau: float | None = None) -> "Draft":
         """`edge` is one of `all_edges`. With `tau`, the file states that in place of the parameter."""
         changed = replace(edge, copula=copula)
-        draft = self.with_edges([changed, *self.edges])
+        written = dict(self.written)
         if tau is not None and len(copula.parameters) == 1:
-            entry = {key: value for key, value in changed.entry().items() if key != "parameters"} | {"tau": tau}
-            return replace(draft, written={**self.written, changed: entry})
+            written[changed] = {key: each for key, each in changed.entry().items() if key != "parameters"} | {
+                "tau": tau
+            }
+        if not (edge.copula.independent or copula.independent):
+            return self._with_same_trees(edge, changed, written)
+        draft = replace(self.with_edges([changed, *self.edges]), written=written)
         if copula.independent:  # it need not be listed unless it holds the trees in their shape
             shorter = self.with_edges(each for each in self.edges if each.node != edge.node)
             if {each.node for each in shorter.all_edges} == {each.node for each in draft.all_edges}:
                 return shorter
+        return draft
+
+    def _with_same_trees(self, old: Edge, new: Edge, written: Mapping[Edge, Data]) -> "Draft":
+        """Works nothing out anew, as this follows every key that is typed into an edge."""
+        draft = Draft(self.order, tuple(new if edge == old else edge for edge in self.edges), written)
+        vars(draft)["all_edges"] = [new if edge == old else edge for edge in self.all_edges]
         return draft
 
     def with_link(self, new: Edge, instead_of: Edge | None = None) -> "Draft":
@@ -135,7 +151,7 @@ def _fitting(names: list[str], kept: list[Edge], candidates: list[Edge]) -> list
 def edge_between(first: Node, second: Node, copula: PairCopula = INDEPENDENT) -> Edge:
     """The edge that would join two nodes of one tree."""
     if len(first - second) != 1:
-        raise InputError("These two cannot be joined: only edges that meet in the tree below can be.")
+        raise InputError(CANNOT_JOIN)
     (one,), (other,) = first - second, second - first
     return Edge((one, other), first & second, copula)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QEvent, Signal
-from PySide6.QtWidgets import QAbstractItemView, QGridLayout, QHeaderView, QLineEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QGridLayout, QLineEdit, QTabWidget, QWidget
 
 from engine.common.errors import InputError
 from engine.common.monitor import Monitor
@@ -13,7 +13,7 @@ from engine.fitting import PairFit, rank_pair_copulas
 from engine.inputs.copulas import COPULAS, INDEPENDENT, PairCopula
 from engine.inputs.probability import Probability
 from engine.inputs.vine_structure import Edge
-from engine.reports.blocks import Table
+from engine.reports.blocks import Cell, Number, Table
 from gui.pages.dependence.charts import edge_chart, edge_sample
 from gui.pages.dependence.draft import FIRST_GUESS, with_tau
 from gui.pages.dependence.wording import description, family_text
@@ -39,7 +39,7 @@ class _Number(QLineEdit):
 
 
 class EdgePanel(QWidget):
-    """Only valid copulas leave it: anything else typed stays in its field, with the reason under it."""
+    """Only valid copulas leave it: anything else that is typed is refused, with the reason under its field."""
 
     changed = Signal(object, object, bool)  # the PairCopula, the tau that states it or None, and whether it was typed
 
@@ -50,7 +50,7 @@ class EdgePanel(QWidget):
         self._fits: Sequence[PairFit] = ()
         self._painter, self._ranker = TaskRunner(self), TaskRunner(self)
         self._typing: QLineEdit | None = None
-        self._before_typing = INDEPENDENT  # tau passes through 0 as it is typed, which would lose the shape
+        self._before_typing = INDEPENDENT  # what a refused number falls back on, and what gives a typed tau its shape
         self._source: object = None
         self._ranked: object = None
         self._title, self._words, self._problem = label(role="heading"), label(), label(role="problem")
@@ -58,6 +58,8 @@ class EdgePanel(QWidget):
         self._family.setMaxVisibleItems(self._family.count())
         self._family.activated.connect(self._choose_family)
         self._rotation.activated.connect(self._choose_rotation)
+        self._family.setToolTip(tooltip("The shape of the dependence: mainly, whether extremes come together."))
+        self._rotation.setToolTip(tooltip("90° and 270° turn the trend round. 180° moves a tail to the other end."))
         self._rotation.setMinimumContentsLength(12)
         self._rotation.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._tau, self._values = _Number(), [_Number() for _ in range(_MOST_PARAMETERS)]
@@ -78,9 +80,12 @@ class EdgePanel(QWidget):
             editor.textEdited.connect(partial(self._typed, editor, self._from_parameters))
             numbers.addWidget(name, 0, place)
             numbers.addWidget(editor, 1, place)
+        for editor in (self._tau, *self._values):
+            editor.editingFinished.connect(self._end_typing)
         self.chart, self.ranking, self._ranking_note = ChartView(), TableView(), label(role="muted")
         self.ranking.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.ranking.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.ranking.horizontalHeader().setStretchLastSection(True)
         self.ranking.activated.connect(self._use_ranked)
         self.views = QTabWidget()
         self.views.addTab(self.chart, "Contours")
@@ -100,7 +105,7 @@ class EdgePanel(QWidget):
 
     def _show_fields(self, edge: Edge) -> None:
         (first, second), copula = edge.pair, edge.copula
-        if self._typing is not self._tau:
+        if self._typing is None:
             self._before_typing = copula
         self._title.setText(f"Tree {edge.tree}: {edge.title}")
         self._words.setText(description(edge))
@@ -132,12 +137,22 @@ class EdgePanel(QWidget):
         try:
             copula, tau = read()
         except InputError as error:
+            # On the way to 250, the 2 and the 25 were taken. Neither was meant.
+            if self.edge.copula != self._before_typing:
+                self.changed.emit(self._before_typing, None, True)
             restyle(editor, "invalid", True)
-            self._complain(f"{error} The edge keeps its last valid value.")
+            self._complain(f"{error} The edge stays as it was.")
         else:
             self.changed.emit(copula, tau, True)
             self._show_fields(self.edge)
         self._typing = None
+
+    def _end_typing(self) -> None:
+        """A refused number gives way to the one in use, and the reason stays."""
+        if self.edge:
+            reason = "" if self._problem.isHidden() else self._problem.text()
+            self._show_fields(self.edge)
+            self._complain(reason)
 
     def _from_tau(self) -> tuple[PairCopula, float | None]:
         tau = parse_typed(self._tau.text())
@@ -194,10 +209,11 @@ class EdgePanel(QWidget):
 
     def _show_ranking(self, fits: Sequence[PairFit], measured: bool) -> None:
         self._fits = fits
-        lines = [[family_text(fit.copula), f"{fit.copula.tau:.2f}", f"{fit.aic - fits[0].aic:.1f}"] for fit in fits]
+        lines: list[list[Cell]] = [
+            [family_text(fit.copula), Number(fit.copula.tau, error=0.1), Number(fit.aic - fits[0].aic, error=1)]
+            for fit in fits
+        ]
         self.ranking.show_table(Table("Families ranked", ["Family", "Tau", "AIC above best"], lines))
-        self.ranking.horizontalHeader().resizeSections(QHeaderView.ResizeMode.ResizeToContents)
-        self.ranking.horizontalHeader().setStretchLastSection(True)
         self.ranking.selectRow(0)
         self._ranking_note.setText(
             f"Fitted to {fits[0].rows:,} measured rows. Within 2 of the best is as good."

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QWidget
 
+from engine.common.errors import Location
 from engine.common.monitor import Monitor, Progress
 from engine.common.schema import Data
 from gui.document import Document
@@ -41,6 +42,13 @@ class BlockEditor(QWidget):
 
     def refresh(self) -> None:
         raise NotImplementedError
+
+    def entry(self) -> QWidget:
+        """Where the keyboard starts."""
+        raise NotImplementedError
+
+    def reveal(self, location: Location) -> None:
+        """Bring a place in this block into view."""
 
     def say(self, text: str, role: str = "error") -> None:
         show_text(self._news, text, role)

@@ -83,6 +83,7 @@ class TreeGraph(QWidget):
         self._places = _places(edges) if edges else {}
         self.edges = sorted(edges, key=lambda edge: max(self._places[end] for end in edge.ends))
         self._titles, self.current = titles, current
+        self.setAccessibleDescription(f"{current.title}: {_tag(current, with_family=True)}" if current else "")
         self._arrange()
 
     def curve(self, edge: Edge) -> QPainterPath:
@@ -232,7 +233,7 @@ class TreeGraph(QWidget):
         if event.key() in steps and self.edges:
             place = self.edges.index(self.current) + steps[event.key()] if self.current in self.edges else 0
             self.selected.emit(self.edges[place % len(self.edges)])
-        elif event.key() == Qt.Key.Key_Delete:
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.removed.emit()
         else:
             super().keyPressEvent(event)

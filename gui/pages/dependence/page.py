@@ -1,17 +1,20 @@
 """The Dependence page: one tab for each block."""
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QStackedWidget, QTabBar
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from engine.common.errors import Location
 from engine.common.names import listing
 from engine.common.schema import Data
+from engine.inputs.mentions import members
 from gui.pages.base import Page
-from gui.pages.dependence.blocks import available_inputs, random_inputs, title
+from gui.pages.dependence.blocks import available_inputs, is_vine, random_inputs
 from gui.pages.dependence.correlation_editor import CorrelationEditor
 from gui.pages.dependence.dialogs import ShapeDialog
 from gui.pages.dependence.draft import Draft
 from gui.pages.dependence.editor import BlockEditor
 from gui.pages.dependence.vine_editor import VineEditor
+from gui.pages.dependence.wording import block_title, brief_listing
 from gui.widgets.basic import button, clear, column, empty_state, label, panel, row, tooltip
 from gui.workspace import Workspace
 
@@ -20,6 +23,7 @@ _CHOICE = (
     "Use correlations if you have a coefficient for each pair. Use a vine if extremes come together, as loads do in "
     "one storm.\nWith measurements, the Data page fits a vine for you."
 )
+_MOST_IN_TOOLTIP = 60
 _NONE_FREE = "This needs two inputs that are in no other block."
 
 
@@ -39,6 +43,7 @@ class DependencePage(Page):
         for each in (*self._adders, self._remove_button):
             self.actions_row.addWidget(each)
         self.tabs = QTabBar(expanding=False, drawBase=False)
+        self.tabs.setAccessibleName("Blocks")
         self.tabs.currentChanged.connect(self._update)
         self._others, self._editor_place = label(role="muted", wrap=False), column()
         starters = (
@@ -61,19 +66,36 @@ class DependencePage(Page):
         for each in self._adders:
             each.setEnabled(len(free) > 1)
             each.setToolTip(tooltip("" if len(free) > 1 else _NONE_FREE))
-        self._others.setText(f"Independent: {listing((name[:14] for name in free), 4)}" if free else "")
+        self._others.setText(f"Independent: {brief_listing(free, 18)}" if free else "")
+        self._others.setToolTip(tooltip(listing(free, _MOST_IN_TOOLTIP)))
+        self._show_tabs(blocks)
+        self._show_editor(blocks)
+
+    def entry(self) -> QWidget | None:
+        return self.editor.entry() if self.editor else self.main_button()
+
+    def reveal(self, location: Location) -> None:
+        match location:
+            case ("dependence", int(index), *_):
+                self.tabs.setCurrentIndex(index)
+                if self.editor:
+                    self.editor.reveal(location)
+                    self.editor.entry().setFocus()
+
+    def _show_tabs(self, blocks: list[Data]) -> None:
         with QSignalBlocker(self.tabs):
-            while self.tabs.count() != len(blocks):
-                if self.tabs.count() < len(blocks):
-                    self.tabs.addTab("")
-                else:
-                    self.tabs.removeTab(len(blocks))
+            while self.tabs.count() < len(blocks):
+                self.tabs.addTab("")
+            while self.tabs.count() > len(blocks):
+                self.tabs.removeTab(len(blocks))
         for index, block in enumerate(blocks):
-            self.tabs.setTabText(index, title(block).replace("&", "&&"))
-        index = self.tabs.currentIndex()
-        kind = blocks and (
-            VineEditor if blocks[index].get("kind") == "vine" or "edges" in blocks[index] else CorrelationEditor
-        )
+            self.tabs.setTabText(index, block_title(block).replace("&", "&&"))
+            self.tabs.setTabToolTip(index, tooltip(listing(members(block), _MOST_IN_TOOLTIP)))
+
+    def _show_editor(self, blocks: list[Data]) -> None:
+        index, kind = self.tabs.currentIndex(), None
+        if blocks:
+            kind = VineEditor if is_vine(blocks[index]) else CorrelationEditor
         if (index, kind) != self._editing:
             self._editing = index, kind
             clear(self._editor_place)
@@ -86,7 +108,7 @@ class DependencePage(Page):
 
     def _add(self, block: Data, edit: str) -> None:
         self.document.append(("dependence",), block, edit)
-        self.tabs.setCurrentIndex(self.tabs.count() - 1)
+        self.reveal(("dependence", self.tabs.count() - 1))
 
     def _add_correlations(self) -> None:
         self._add({"kind": "correlation", "measure": "pearson", "pairs": []}, "add correlations")

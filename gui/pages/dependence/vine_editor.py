@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QAbstractItemView, QMenu, QTabWidget
+from PySide6.QtCore import QRectF, QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QAbstractItemView, QMenu, QStackedWidget, QTabBar, QWidget
 
 from engine.common.errors import InputError
 from engine.common.monitor import Monitor
@@ -16,12 +16,12 @@ from gui.document import Document
 from gui.pages.dependence.blocks import listed
 from gui.pages.dependence.check_view import CheckView
 from gui.pages.dependence.dialogs import ShapeDialog, choose_nodes
-from gui.pages.dependence.draft import FIRST_GUESS, MOST_DRAWN, Draft, edge_between
+from gui.pages.dependence.draft import CANNOT_JOIN, FIRST_GUESS, MOST_DRAWN, Draft, edge_between
 from gui.pages.dependence.edge_panel import EdgePanel
 from gui.pages.dependence.editor import BlockEditor
 from gui.pages.dependence.graph import TreeGraph
 from gui.pages.dependence.refitting import Fitter, measured_inputs
-from gui.pages.dependence.wording import family_text, losses
+from gui.pages.dependence.wording import family_text, losses, shortened
 from gui.widgets.basic import STRETCH, button, column, label, panel, row, scrolling
 from gui.widgets.dialogs import ask
 from gui.widgets.fields import Choice, ProblemLabel
@@ -29,8 +29,9 @@ from gui.widgets.table import TableView
 
 _LEGEND = (
     "Thicker is stronger. Orange rise together, blue go opposite ways, dashed are independent. "
-    "Click an edge to edit it. Drag from a box or an edge to another box to rewire."
+    "Click an edge, or use the arrow keys, to edit it. Drag from a box or an edge to another box to rewire."
 )
+_WIDEST_COLUMN = 220
 _HIGHER_TREES = "Each box is an edge of the tree below. Edges here add what is left once the shared inputs are known."
 
 
@@ -46,6 +47,9 @@ class VineEditor(BlockEditor):
         self.graph.joined.connect(self._join)
         self.graph.removed.connect(self._remove_edge)
         self.edge_table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.edge_table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.edge_table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.edge_table.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
         self.edge_table.horizontalHeader().setStretchLastSection(True)
         self.edge_table.selectionModel().currentRowChanged.connect(
             lambda place: self._select(self._listed[place.row()])
@@ -58,11 +62,12 @@ class VineEditor(BlockEditor):
         self._remove_button = button("Remove edge", self._remove_edge, "minus")
         tools = row(self._tree_box, STRETCH, button("Add edge…", self._add_edge, "plus"), self._remove_button)
         trees = panel(column(tools, (self._scroller, 1), self._legend, spacing=6))
-        trees.setContentsMargins(0, 6, 0, 0)
-        self.views = QTabWidget()
+        self.tabs, self._views = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         for view, title in ((trees, "Trees"), (self.edge_table, "All edges"), (self.check, "Simulated")):
-            self.views.addTab(view, title)
-        self.views.currentChanged.connect(self._show)
+            self.tabs.addTab(title)
+            self._views.addWidget(view)
+        self.tabs.currentChanged.connect(self._views.setCurrentIndex)
+        self.tabs.currentChanged.connect(self._show)
         self._refit_button = button("Refit", lambda: None, "refresh")
         self._refit_button.setMenu(menu := QMenu(self))
         self.refit_edge = menu.addAction("The selected edge", self._refit_edge)
@@ -70,12 +75,12 @@ class VineEditor(BlockEditor):
         self.refit_anew = menu.addAction(
             "Everything, choosing the trees too", lambda: self._fit(self._fitter.chosen_anew)
         )
-        self.views.setCornerWidget(panel(row(self._refit_button, button("Inputs and order…", self._reshape, "sort"))))
+        top = row((self.tabs, 1), self._refit_button, button("Inputs and order…", self._reshape, "sort"))
         self.edge_panel = EdgePanel()
         self.edge_panel.changed.connect(self._set_copula)
         self._mend = button("Keep what is valid", lambda: self._take(self.draft, "mend vine"))
         self._mend.hide()
-        self._body = panel(row((self.views, 3), (self.edge_panel, 2), spacing=12))
+        self._body = panel(row((column(top, (self._views, 1), spacing=6), 3), (self.edge_panel, 2), spacing=12))
         problems = row((ProblemLabel(document, ("dependence", index)), 1), self._mend)
         self.setLayout(column(problems, (self._body, 1), self.news_row, spacing=4))
 
@@ -93,12 +98,17 @@ class VineEditor(BlockEditor):
             self._body.setEnabled(not faulty or len(self.draft.edges) == len(listed(self.block, "edges")))
         self._show()
 
+    def entry(self) -> QWidget:
+        return self._mend if self._mend.isVisible() else self.graph if self.graph.isVisible() else self.tabs
+
     def _select(self, edge: Edge) -> None:
         self.selected = edge
         self._show()
-        if self.graph.isVisible() and edge in self.graph.edges:
-            middle = self.graph.curve(edge).pointAtPercent(0.9).toPoint()
-            self._scroller.ensureVisible(middle.x(), middle.y(), 10, 10)
+
+    def _scroll_to_selected(self) -> None:
+        if (edge := self.selected) and edge in self.graph.edges:
+            far_box = max((self.graph.boxes[end] for end in edge.ends), key=QRectF.left).toRect()
+            self._scroller.ensureVisible(far_box.left(), far_box.center().y(), far_box.width() + 10, far_box.height())
 
     def _strongest(self, tree: int) -> Edge | None:
         edges = [edge for edge in self.draft.all_edges if edge.tree == tree] or self.draft.all_edges
@@ -110,10 +120,9 @@ class VineEditor(BlockEditor):
 
     def _show(self) -> None:
         draft, before, measured = self.draft, self.selected, measured_inputs(self.document.data)
-        self.selected = edge = draft.edge_at(before.node if before else None) or self._strongest(
-            before.tree if before else 1
-        )
-        self.views.setTabEnabled(0, len(draft.order) <= MOST_DRAWN)
+        edge = (draft.edge_at(before.node) or self._strongest(before.tree)) if before else self._strongest(1)
+        self.selected = edge
+        self.tabs.setTabEnabled(0, len(draft.order) <= MOST_DRAWN)
         self.edge_panel.setVisible(edge is not None)
         self._refit_button.setVisible(bool(measured.intersection(draft.order)))
         for action in (self.refit_all, self.refit_anew):
@@ -126,9 +135,9 @@ class VineEditor(BlockEditor):
         fitter, below = self._fitter, [each for each in draft.dependent if each.node < edge.node]
         source = (below, self.document.get(("data",)), measured)
         self.edge_panel.show_edge(edge, lambda: fitter.observed(edge), source)
-        if self.views.currentWidget() is self.check:
+        if self._views.currentWidget() is self.check:
             self.check.show_vine(draft.vine, edge.pair)
-        elif self.views.currentWidget() is self.edge_table:
+        elif self._views.currentWidget() is self.edge_table:
             self._show_table(edge)
         else:
             self._show_tree(edge)
@@ -147,6 +156,8 @@ class VineEditor(BlockEditor):
         self._tree_box.select(selected.tree)
         self._legend.setText(_LEGEND if selected.tree == 1 else _HIGHER_TREES)
         edges = [edge for edge in self.draft.all_edges if edge.tree == selected.tree]
+        if selected != self.graph.current:
+            QTimer.singleShot(0, self, self._scroll_to_selected)  # by then the graph has its size
         self.graph.show_tree(edges, self._titles(selected.tree), selected)
 
     def _show_table(self, selected: Edge) -> None:
@@ -203,7 +214,7 @@ class VineEditor(BlockEditor):
         def link(monitor: Monitor) -> Draft:
             after = before.with_link(new, moved)
             if not after.edge_at(new.node):
-                raise InputError("These two cannot be joined: only edges that meet in the tree below can be.")
+                raise InputError(CANNOT_JOIN)
             if not moved and new.node <= measured and (fitted := replace(fitter, draft=after)).observed(new):
                 return fitted.with_edge_fitted(new, monitor)
             return after
@@ -243,7 +254,8 @@ class VineEditor(BlockEditor):
 
 def _box_text(edge: Edge) -> str:
     """The pair alone tells an edge from all others, so what is given shows only where it fits."""
-    pair = ", ".join(edge.pair)
+    first, second = edge.pair
+    pair = f"{shortened(first, max(14 - len(second), 7))}, {shortened(second, max(14 - len(first), 7))}"
     whole = f"{pair} | {', '.join(sorted(edge.given))}"
     return whole if edge.given and len(whole) <= 16 else pair
 

@@ -1,13 +1,34 @@
-"""Pair copulas and edges in an engineer's words."""
+"""Blocks, pair copulas and edges in an engineer's words."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from engine.common.names import listing
 from engine.common.numbers import counted
+from engine.common.schema import Data
 from engine.inputs.copulas import COPULAS, PairCopula
+from engine.inputs.mentions import members
 from engine.inputs.vine_structure import Edge
+from gui.pages.dependence.blocks import is_vine
 
 _NOTICEABLE = 0.005
+
+
+def shortened(name: str, most: int) -> str:
+    """Cut in the middle, since long names often differ at their ends."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[-((most - 1) // 2) :]}"
+
+
+def brief_listing(names: Sequence[str], letters: int) -> str:
+    """As many of the names as fit in about so many letters."""
+    short = [shortened(name, 14) for name in names]
+    fitting = sum(total <= letters for total in accumulate(len(name) + 2 for name in short))
+    return listing(short, max(fitting, 1))
+
+
+def block_title(block: Data) -> str:
+    kind, names = "Vine" if is_vine(block) else "Correlations", members(block)
+    return f"{kind}: {brief_listing(names, 22)}" if names else kind
 
 
 def family_text(copula: PairCopula) -> str:
@@ -15,7 +36,7 @@ def family_text(copula: PairCopula) -> str:
 
 
 def description(edge: Edge) -> str:
-    (first, second), tau = edge.pair, edge.copula.tau
+    (first, second), tau = edge.pair, round(edge.copula.tau, 4)
     known = f"With {listing(sorted(edge.given), 4)} known, " if edge.given else ""
     if edge.copula.independent:
         return f"{known}{first} and {second} are independent."

@@ -12,8 +12,8 @@ from engine.inputs import build_input_model
 from engine.inputs.copulas import COPULAS, PairCopula
 from engine.inputs.sampling import write_sample
 from gui.pages.dependence.draft import Draft, edge_between, with_tau
-from gui.pages.dependence.matrix import pasted_correlations
-from gui.pages.inputs.clipboard import split_cells
+from gui.pages.dependence.pasting import pasted_correlations
+from gui.widgets.clipboard import split_cells
 from tests.support import example_data, formula_project, normals, variable
 
 CONTROL, LEFT = Qt.KeyboardModifier.ControlModifier, Qt.MouseButton.LeftButton
@@ -291,3 +291,32 @@ def test_any_sequence_of_edits_leaves_a_valid_vine(seed):
         draft = after
         build_input_model({"inputs": normals(6), "dependence": [draft.entry()]}, Path())
         assert Draft.read(draft.entry(), names) == draft
+
+
+def test_blank_cells_of_a_pasted_matrix_are_zeros():
+    expected = {frozenset("ab"): 0.5, frozenset("ac"): 0.2, frozenset("bc"): 0}
+    for text in ("1\t0.5\t0.2\n0.5\t1\t\n0.2\t\t1", "-\t-\t-\n0.5\t-\t-\n0.2\t-\t-", "a\tb\tc\n1\t0.5\t0.2\n\t1\t"):
+        assert pasted_correlations(split_cells(text), ["a", "b", "c"], 0, 0) == expected
+
+
+def test_a_refused_number_leaves_none_of_its_first_digits_in_the_edge(app):
+    app.open(example_data("tunnel"))
+    app.go("dependence")
+    before = edges(app)
+    app.type("theta", "250")
+    app.settle()
+    assert edges(app) == before and "stays as it was" in app.text()
+    app.press("\t")
+    assert app.find("theta").text() == "1.2" and "stays as it was" in app.text()
+    app.type("theta", "3\n")
+    app.type("Kendall's tau", "0.5x")
+    app.settle()
+    assert edges(app)["E-h"].parameters == (3,)
+
+
+def test_run_opens_the_block_and_the_cell_at_fault(app):
+    pairs = [["x1", "x2", 0.5]], [["x3", "x4", 0.1], ["x4", "x5", 1.5]]
+    app.open(formula_project("y = x1", normals(5), dependence=[{"kind": "correlation", "pairs": p} for p in pairs]))
+    app.window.run()
+    app.settle()
+    assert app.page.editor.matrix.current_pair == ("x4", "x5")

@@ -12,8 +12,7 @@ from engine.inputs.marginals import MARGINALS
 from gui.document import Document
 from gui.pages.data.state import Reading, title_of
 from gui.theme import colour
-from gui.widgets.basic import tooltip
-from gui.widgets.table import Index
+from gui.widgets.basic import Index, tooltip
 
 _WARNED = Qt.ItemDataRole.UserRole
 
@@ -32,7 +31,7 @@ class _TwoLines(QStyledItemDelegate):
         painter.save()
         for text, shade in zip(index.data().split("\n"), ("text", "warning" if warned else "muted"), strict=False):
             painter.setPen(colour(shade))
-            painter.drawText(line, metrics.elidedText(text, Qt.TextElideMode.ElideRight, line.width()))
+            painter.drawText(line, metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, line.width()))
             line.translate(0, metrics.height())
         painter.restore()
 
@@ -42,7 +41,7 @@ class ColumnList(QListWidget):
         super().__init__()
         self._document = document
         self._reading: Reading | None = None
-        self.setAccessibleName("Columns")
+        self.setAccessibleName("Columns: the ticked ones become inputs")
         self.setFixedWidth(230)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setUniformItemSizes(True)

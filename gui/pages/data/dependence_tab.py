@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QAbstractItemView, QComboBox, QStackedWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QWidget
 
 from engine.fitting.charts import pair_chart
 from engine.fitting.comparison import conclusion
@@ -11,11 +12,16 @@ from engine.fitting.source import linked_columns
 from engine.reports.fits import comparison_table, edges_table
 from engine.tables import Column
 from gui.document import Document
+from gui.pages.data.note_stack import NoteStack
 from gui.pages.data.state import Derived, Reading, title_of
 from gui.plots.chart_view import ChartView
-from gui.widgets.basic import button, column, label, panel, row, show_text
+from gui.widgets.basic import button, column, label, row, show_text
 from gui.widgets.fields import Choice
 from gui.widgets.table import TableView
+
+_UNFITTED = "Once two or more columns are fitted, this tab shows how they depend on each other."
+_FAULTY = "This tab waits for the problems that the list of steps shows to be mended."
+_WIDEST_COLUMN = 200
 
 
 class DependenceTab(QWidget):
@@ -27,7 +33,6 @@ class DependenceTab(QWidget):
         self._listed: DependenceReview | None = None
         self._review = Derived[DependenceReview](self, self._show_again)
         self._conclusion, self._cautions = label(role="heading"), label(role="warning")
-        self._waiting = label(role="muted")
         self.comparison, self.edges = TableView(), TableView()
         self.edges.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.edges.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -39,9 +44,10 @@ class DependenceTab(QWidget):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(14)
             box.activated.connect(self._show_pair)
-        for table in (self.comparison, self.edges):
-            table.horizontalHeader().setStretchLastSection(table is self.edges)
-        advice = label("A good model's draws cover the measurements, and little else.", "muted")
+        self.edges.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.edges.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
+        self.edges.horizontalHeader().setStretchLastSection(True)
+        advice = label("A good model has a low AIC, and its draws cover the measurements and little else.", "muted")
         content = column(
             row((self._conclusion, 1), button("Edit the vine", edit_vine, "graph-outline")),
             self._cautions,
@@ -50,9 +56,7 @@ class DependenceTab(QWidget):
             (row(*((chart, 1) for chart in self.charts)), 5),
             spacing=6,
         )
-        self._views = QStackedWidget()
-        self._views.addWidget(panel(column(self._waiting, None, margin=12)))
-        self._views.addWidget(panel(content))
+        self._views = NoteStack(content)
         self.setLayout(column(self._views))
 
     def show_reading(self, reading: Reading) -> None:
@@ -68,17 +72,17 @@ class DependenceTab(QWidget):
         values = {name: each.values for name, each in self._columns.items()}
         if model is None or len(values) < 2 or self._document.problems("data"):
             self._review.forget()
-            unfitted = "Tick two or more columns and press Fit, to see how they depend on each other."
-            self._waiting.setText(unfitted if model and len(values) < 2 else "Mend the project's problems first.")
-        else:
-            key = (reading, seed, self._document.get(("inputs",)), self._document.get(("dependence",)))
-            self._review.want(key, lambda monitor: review_dependence(model, values, int(seed), monitor))
-            self._waiting.setText(self._review.error or "Comparing the model with the measurements…")
-        review = self._review.value
-        self._views.setCurrentIndex(int(review is not None))
-        if review and review is not self._listed:
+            self._views.show_note(_UNFITTED if model and len(values) < 2 else _FAULTY)
+            return
+        key = (reading, seed, self._document.get(("inputs",)), self._document.get(("dependence",)))
+        review = self._review.want(key, lambda monitor: review_dependence(model, values, int(seed), monitor))
+        if review is None:
+            self._views.show_note(self._review.error or "Comparing the model with the measurements…")
+            return
+        if review is not self._listed:
             self._listed = review
             self._show_review(review)
+        self._views.show_content()  # last, so that it is laid out only once
 
     def _show_again(self) -> None:
         if self._reading:

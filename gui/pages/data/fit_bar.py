@@ -51,12 +51,16 @@ class FitBar(QWidget):
 
     def _refresh(self) -> None:
         busy = self._runner.busy
-        self._progress.setVisible(busy)
-        self._cancel.setVisible(busy)
         self._fit.setText(f"Fit {counted(len(self._numbers()), 'column')}" if self._numbers() else "Fit")
         obstacle = self._obstacle()
         self._fit.setEnabled(self._reading is not None and not busy and not obstacle)
-        text, role = ("Fitting…", "") if busy else (obstacle, "problem") if obstacle else self._state()
+        if self._cancel.hasFocus() and not busy:
+            self._fit.setFocus()
+        self._progress.setVisible(busy)
+        self._cancel.setVisible(busy)
+        text, role = (obstacle, "problem") if obstacle else self._state()
+        if busy:
+            text, role = "Fitting…", ""
         self._status.setText(text)
         restyle(self._status, "role", role)
 
@@ -104,6 +108,7 @@ class FitBar(QWidget):
                 return
         self._progress.setValue(0)
         self._runner.start(partial(fit_model, table, numbers, names, options), self._apply)
+        self._cancel.setFocus()
 
     def _show_progress(self, progress: Progress) -> None:
         self._status.setText(progress.text)

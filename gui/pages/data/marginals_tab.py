@@ -3,22 +3,25 @@
 import math
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QAbstractItemView, QStackedWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from engine.common.charts import BLUE, ORANGE
-from engine.common.errors import Location
+from engine.common.charts import BLUE, ORANGE, Chart
+from engine.common.errors import InputError, Location
 from engine.common.schema import Data
 from engine.fitting import MarginalFit, rank_marginals, recommended, with_marginal
 from engine.fitting.charts import Law, density_chart, quantile_chart
 from engine.fitting.model import cautions_on_column
 from engine.fitting.options import Criterion
 from engine.fitting.source import linked_columns
+from engine.inputs.marginals import build_marginal
 from engine.reports.fits import ranking_table
 from engine.tables import Column
 from gui.document import Document
+from gui.pages.data.note_stack import NoteStack
 from gui.pages.data.state import Derived, Reading, title_of
 from gui.plots.chart_view import ChartView
-from gui.widgets.basic import button, column, label, panel, row, show_text, tooltip
+from gui.tasks import TaskRunner
+from gui.widgets.basic import button, column, label, row, show_text, tooltip
 from gui.widgets.table import TableView
 
 _LEGEND = (
@@ -26,6 +29,7 @@ _LEGEND = (
     "Gap is the largest difference between measured and fitted probability.\n"
     "A² (Anderson-Darling) is like the gap, but weighs the tails more."
 )
+_BRIEF_LEGEND = "Lower AIC, Gap and A² are better. A good fit keeps to the Q-Q plot's dashed line at both ends."
 
 
 class MarginalsTab(QWidget):
@@ -33,10 +37,11 @@ class MarginalsTab(QWidget):
         super().__init__()
         self._document = document
         self._shown: tuple[Reading, int] | None = None
-        self._drawn: object = None
+        self._drawn: tuple[Column, list[Law]] | None = None
+        self._painter = TaskRunner(self)
         self._listed: object = None
         self._ranking = Derived[list[MarginalFit]](self, self._show_again)
-        self._summary, self._cautions, self._waiting = label(role="heading"), label(role="warning"), label(role="muted")
+        self._summary, self._cautions = label(role="heading"), label(role="warning")
         self.density, self.quantiles, self.table = ChartView(), ChartView(), TableView()
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -45,11 +50,9 @@ class MarginalsTab(QWidget):
         self.table.selectionModel().currentRowChanged.connect(self._show_selected)
         self._use = button("Use the selected one", self._use_selected, "check")
         charts = row((self.density, 1), (self.quantiles, 1))
-        self._views = QStackedWidget()
-        self._views.addWidget(panel(column(self._waiting, None, margin=12)))
-        self._views.addWidget(
-            panel(column(row((self._summary, 1), self._use), (charts, 3), self._cautions, (self.table, 2), spacing=6))
-        )
+        top = row((self._summary, 1), self._use)
+        legend = label(_BRIEF_LEGEND, "muted")
+        self._views = NoteStack(column(top, (charts, 3), self._cautions, (self.table, 2), legend, spacing=6))
         self.setLayout(column(self._views))
 
     def show_column(self, reading: Reading, number: int) -> None:
@@ -58,13 +61,13 @@ class MarginalsTab(QWidget):
         criterion: Criterion = "bic" if self._document.get(("data", "fitting", "criterion")) == "bic" else "aic"
         if number not in reading.fittable:
             self._ranking.forget()
-            self._waiting.setText(f'"{source.name}" {reading.not_proposed[number]}. Select another column on the left.')
-        else:
-            self._ranking.want((source, criterion), lambda monitor: rank_marginals(source.values, criterion, monitor))
-            self._waiting.setText(self._ranking.error or f'Trying every distribution on "{source.name}"…')
-        fits = self._ranking.value
-        self._views.setCurrentIndex(int(fits is not None))
+            self._views.show_note(f'"{source.name}" {reading.not_proposed[number]}. Select another column on the left.')
+            return
+        fits = self._ranking.want(
+            (source, criterion), lambda monitor: rank_marginals(source.values, criterion, monitor)
+        )
         if fits is None:
+            self._views.show_note(self._ranking.error or f'Trying every distribution on "{source.name}"…')
             return
         in_use = self._in_use(fits)
         if self._listed != (fits, in_use):
@@ -73,6 +76,7 @@ class MarginalsTab(QWidget):
                 self.table.show_table(ranking_table(fits, in_use))
             self.table.selectRow(fits.index(in_use or recommended(fits)))
         self._show_selected()
+        self._views.show_content()
 
     def _show_again(self) -> None:
         if self._shown:
@@ -88,7 +92,7 @@ class MarginalsTab(QWidget):
 
     def _in_use(self, fits: list[MarginalFit]) -> MarginalFit | None:
         entry = self._document.get(place) if (place := self._input()) else {}
-        return next((fit for fit in fits if _alike(with_marginal(entry, fit), entry)), None)
+        return next((fit for fit in fits if _follows(entry, fit)), None)
 
     def _show_selected(self) -> None:
         if not self._shown or not (fits := self._ranking.value):
@@ -105,9 +109,17 @@ class MarginalsTab(QWidget):
         if selected is not in_use and model and name in model.inputs and self._document.is_reviewed:
             laws.insert(0, Law("In use", model.inputs[name], ORANGE))
         if self._drawn != (source, laws):
+            if not self._drawn or self._drawn[0] is not source:  # another column's charts must not pass for these
+                self._show_charts([Chart("", "", ""), Chart("", "", "")])
             self._drawn = source, laws
-            self.density.show_chart(density_chart(source.values, title_of(source), laws))
-            self.quantiles.show_chart(quantile_chart(source.values, title_of(source), laws))
+            draw = (density_chart, quantile_chart)
+            self._painter.start(
+                lambda _: [each(source.values, title_of(source), laws) for each in draw], self._show_charts
+            )
+
+    def _show_charts(self, charts: list[Chart]) -> None:
+        for view, chart in zip((self.density, self.quantiles), charts, strict=True):
+            view.show_chart(chart)
 
     def _use_selected(self) -> None:
         if (place := self._input()) and (fits := self._ranking.value):
@@ -115,14 +127,26 @@ class MarginalsTab(QWidget):
             self._document.set(place, entry, "change distribution")
 
 
-def _alike(first: Data, second: Data) -> bool:
-    """Whether two inputs are the same but for the last digits, in which computers may differ."""
-    return first.keys() == second.keys() and all(
-        math.isclose(value, second[key], rel_tol=1e-3)
-        if isinstance(value, float) and isinstance(second[key], float | int)
-        else value == second[key]
-        for key, value in first.items()
-    )
+def _follows(entry: Data, fit: MarginalFit) -> bool:
+    """Whether an input is this fit but for the last digits, in which computers may differ."""
+    fitted = with_marginal(entry, fit)
+
+    def alike(key: str) -> bool:
+        ours, theirs = fitted[key], entry[key]
+        if ours == theirs or not (isinstance(ours, float) and isinstance(theirs, float | int)):
+            return bool(ours == theirs)
+        return math.isclose(ours, theirs, rel_tol=1e-3)
+
+    if fitted.keys() != entry.keys() or not all(map(alike, fitted)):
+        return False
+    if fitted == entry:
+        return True
+    # Three digits of a level such as 1204.35 ± 0.02 say nothing, so the medians must agree within the scatter too.
+    try:
+        median = float(build_marginal(entry).ppf(0.5))
+    except InputError:
+        return False
+    return abs(float(fit.marginal.cdf(median)) - 0.5) < 0.01
 
 
 def _summary(source: Column, name: str, in_use: MarginalFit | None, fits: list[MarginalFit]) -> str:

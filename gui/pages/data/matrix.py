@@ -1,8 +1,6 @@
 """A scatter matrix: measurements below the diagonal, histograms on it, and Kendall's tau above."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt, Signal
@@ -11,55 +9,12 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from engine.common.arrays import Array
 from engine.common.charts import GREEN, GREY, PURPLE
-from engine.common.monitor import Monitor
-from engine.fitting.charts import MEASURED, SIMULATED, histogram, spread_rows
+from engine.fitting.charts import MEASURED, SIMULATED
+from gui.pages.data.matrix_data import MatrixData, Pair
 from gui.theme import colour, theme
 from gui.widgets.basic import tooltip
 
-Pair = tuple[int, int]  # the places of the variables on the x and the y axis, the lower first
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
-_MOST_ROWS_FOR_TAU = 20_000
-
-
-@dataclass(frozen=True, eq=False)
-class MatrixData:
-    """Positions run from 0 to 1 across a cell."""
-
-    names: Sequence[str]
-    measured: Sequence[Array]
-    simulated: Mapping[int, Array]
-    histograms: Sequence[tuple[Array, Array]]
-    taus: Mapping[Pair, float]
-
-    def tau_text(self, pair: Pair) -> str:
-        return "–" if np.isnan(self.taus[pair]) else f"{round(self.taus[pair], 2) + 0:.2f}"
-
-
-def prepare(
-    names: Sequence[str], columns: Sequence[Array], simulated: Mapping[int, Array], monitor: Monitor
-) -> MatrixData:
-    from scipy.stats import kendalltau
-
-    ranges = [(float(np.nanmin(values)), float(np.nanmax(values))) for values in columns]
-
-    def placed(values: Array, place: int) -> Array:
-        low, high = ranges[place]
-        return 0.08 + 0.84 * (values - low) / (high - low)
-
-    taus, stride = {}, len(columns[0]) // _MOST_ROWS_FOR_TAU + 1
-    for first, second in combinations(range(len(columns)), 2):
-        monitor.check()
-        both = np.isfinite(columns[first][::stride] + columns[second][::stride])
-        x, y = columns[first][::stride][both], columns[second][::stride][both]
-        taus[first, second] = float(kendalltau(x, y).statistic) if len(x) > 2 else np.nan
-    bars = [histogram(values, most_bins=25) for values in columns]
-    return MatrixData(
-        names,
-        [placed(values[spread_rows(len(values))], place) for place, values in enumerate(columns)],
-        {place: placed(values, place) for place, values in simulated.items()},
-        [(placed(np.asarray(each.x), place), np.divide(each.y, max(each.y))) for place, each in enumerate(bars)],
-        taus,
-    )
 
 
 class ScatterMatrix(QWidget):
@@ -119,17 +74,20 @@ class ScatterMatrix(QWidget):
         if self.shown and pair and pair in self.shown.taus:
             self.pair = pair
             self.update()
+            self.setAccessibleDescription(self._in_words(pair))
             self.pair_chosen.emit()
+
+    def _in_words(self, pair: Pair) -> str:
+        assert self.shown
+        first, second = (self.shown.names[place] for place in pair)
+        return f"{first} and {second}\nKendall's tau {self.shown.tau_text(pair)}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._choose(self._pair_at(event.position().toPoint()))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        text = ""
-        if self.shown and (pair := self._pair_at(event.position().toPoint())):
-            first, second = (self.shown.names[place] for place in pair)
-            text = f"{first} and {second}\nKendall's tau {self.shown.tau_text(pair)}"
-        QToolTip.showText(event.globalPosition().toPoint(), tooltip(text), self)
+        pair = self._pair_at(event.position().toPoint())
+        QToolTip.showText(event.globalPosition().toPoint(), tooltip(self._in_words(pair) if pair else ""), self)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if move := _ARROWS.get(Qt.Key(event.key())):

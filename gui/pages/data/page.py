@@ -9,9 +9,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
-from engine.common.errors import Cancelled, InputError
+from engine.common.errors import Cancelled, InputError, Location
 from engine.common.monitor import Monitor, Progress
 from engine.fitting.edits import with_table, without_table
+from engine.fitting.source import linked_columns
 from engine.tables import Question, Table, project_table
 from engine.tables.reading import table_bytes
 from engine.tables.stored import keep_copy
@@ -27,6 +28,7 @@ from gui.pages.data.state import Derived, Reading, read, source_of
 from gui.pages.data.table_tab import TableTab
 from gui.tasks import TaskRunner
 from gui.widgets.basic import button, clear, column, empty_state, label, panel, row, show_text
+from gui.widgets.clipboard import NOTHING_TO_PASTE
 from gui.widgets.dialogs import choose_file
 from gui.workspace import Workspace
 
@@ -50,6 +52,7 @@ class DataPage(Page):
         self._reading = Derived[Reading](self, self.refresh)
         self._importer, self._import_error = TaskRunner(self), ""
         self._asked: list[Question] = []
+        self._wanted_input: str | None = None  # whose column is to be shown once the table is read
         self._message, self._questions = label(), column(spacing=4)
         self.columns, self.fit_bar = ColumnList(document), FitBar(document)
         self.table_tab, self.scatter_tab = TableTab(document), ScatterTab(document)
@@ -112,13 +115,36 @@ class DataPage(Page):
         self.columns.setVisible(self.tabs.currentIndex() <= self._tab_views.indexOf(self.marginals_tab))
         if reading:
             self.columns.show_reading(reading)
+            self._show_wanted_input(reading)
         self._show_questions(reading)
         if has_table:
             self._show_tab(reading)
 
+    def entry(self) -> QWidget | None:
+        if not self.document.get(("data",)):
+            return self.main_button()
+        return self.columns if self.columns.isVisible() and self.columns.isEnabled() else self.tabs
+
+    def reveal(self, location: Location) -> None:
+        """For an input, the distributions ranked for its column."""
+        match location:
+            case ("inputs", int(index), *_):
+                self._wanted_input = str(self.document.get(("inputs", index, "name")))
+                self._go_to(self.marginals_tab)
+                self.refresh()
+            case ("data", "fitting", *_):
+                self._go_to(self._options)
+            case ("data", *_):
+                self._go_to(self.table_tab)
+
     def take_file(self, path: Path) -> bool:
         self._import(path.name, partial(table_bytes, path))
         return True
+
+    def _show_wanted_input(self, reading: Reading) -> None:
+        name, self._wanted_input = self._wanted_input, None
+        if name and (number := linked_columns(self.document.data, reading.table).get(name)):
+            self.columns.setCurrentRow(number - 1)
 
     def _show_message(self, reading: Reading | None) -> None:
         name = PurePath(str(self.document.get(("data", "file"), ""))).name
@@ -137,7 +163,9 @@ class DataPage(Page):
     def _show_tab(self, reading: Reading | None) -> None:
         tab = self._tab_views.currentWidget()
         if tab is self.table_tab:
-            self.table_tab.show_table(reading.table if reading else None, self.columns.current)
+            self.table_tab.show_table(
+                reading.table if reading else None, self.columns.current, bool(self._reading.error)
+            )
         elif tab is self._options and not self._options.count():
             self._options.addWidget(options_tab(self.document))
         elif reading and tab is self.scatter_tab:
@@ -194,7 +222,7 @@ class DataPage(Page):
         elif text := QGuiApplication.clipboard().text():
             self._import("pasted.txt", partial(text.encode, "utf-8", "replace"))
         else:
-            self._fail_import("The clipboard holds no text. Copy the cells in your spreadsheet, then paste again.")
+            self._fail_import(NOTHING_TO_PASTE)
 
     def _import(self, name: str, content: Callable[[], bytes]) -> None:
         folder, files_folder = self.document.folder, self.document.files_folder

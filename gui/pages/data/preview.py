@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QTableView
 
 from engine.tables import Table
 from gui.theme import colour
-from gui.widgets.basic import tooltip
-from gui.widgets.table import ROOT, Index
+from gui.widgets.basic import Index, tooltip
+from gui.widgets.table import ROOT
 
 _Role = Qt.ItemDataRole
-_WIDEST = 240
+_WIDEST = 180
 
 
 class _Model(QAbstractTableModel):
@@ -46,12 +46,15 @@ class _Model(QAbstractTableModel):
         return tooltip(f"In the file: {text}")
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        if role != _Role.DisplayRole:
-            return None
         if orientation == Qt.Orientation.Vertical:
-            return str(self.table.lines[section])
+            return str(self.table.lines[section]) if role == _Role.DisplayRole else None
         column = self.table.columns[section]
-        return f"{column.name}\n{column.unit if column.kind == 'number' else f'({column.kind})'}"
+        text = f"{column.name}\n{column.unit if column.kind == 'number' else f'({column.kind})'}"
+        if role == _Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight if column.kind == "number" else Qt.AlignmentFlag.AlignLeft
+        if role == _Role.ToolTipRole:
+            return tooltip(text.strip())
+        return text if role == _Role.DisplayRole else None
 
 
 class Preview(QTableView):
@@ -66,7 +69,7 @@ class Preview(QTableView):
         self.setTabKeyNavigation(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
 
     def show_table(self, table: Table | None) -> None:
         if table is (self._model and self._model.table):
@@ -76,5 +79,8 @@ class Preview(QTableView):
         if old:
             old.deleteLater()
         for place, column in enumerate(table.columns[:200] if table else ()):
-            widest = max(column.name, column.unit, *column.cells[:30].tolist(), "00000", key=len)
-            self.setColumnWidth(place, min(self.fontMetrics().horizontalAdvance(widest[:60]) + 20, _WIDEST))
+            longest = max(["00000", *column.cells[:30].tolist()], key=len)
+            widest = max(
+                self.fontMetrics().horizontalAdvance(text[:60]) for text in (column.name, column.unit, longest)
+            )
+            self.setColumnWidth(place, min(widest + 20, _WIDEST))

@@ -9,15 +9,16 @@ from engine.fitting.charts import histogram, pair_chart
 from engine.fitting.review import simulated_inputs
 from engine.fitting.source import linked_columns
 from gui.document import Document
-from gui.pages.data.matrix import MatrixData, ScatterMatrix, prepare
+from gui.pages.data.matrix import ScatterMatrix
+from gui.pages.data.matrix_data import MatrixData, prepare
 from gui.pages.data.state import Derived, Reading, title_of
 from gui.plots.chart_view import ChartView
 from gui.widgets.basic import column, label, row
 
 _MOST_COLUMNS = 24
 _GUIDE = (
-    "Click a pair to enlarge it. Above the diagonal is Kendall's tau: green where two columns rise together, "
-    "pink where one falls as the other rises."
+    "Click a pair to enlarge it. Above the diagonal is Kendall's tau, from −1 to 1: green where two columns rise "
+    "together, pink where one falls as the other rises."
 )
 
 
@@ -35,6 +36,8 @@ class ScatterTab(QWidget):
         self.setLayout(column((row((self.matrix, 3), (self.enlarged, 2)), 1), row((self._guide, 1), self._overlay)))
 
     def show_reading(self, reading: Reading) -> None:
+        if reading is not self._reading:  # another table's pairs must not pass for this one's
+            self._clear("Working out the pairs…")
         self._reading = reading
         chosen = reading.chosen(self._document.get(("data", "use")))
         numbers = self._numbers = chosen[:_MOST_COLUMNS]
@@ -61,6 +64,12 @@ class ScatterTab(QWidget):
         elif prepared := self._prepared.want((reading, numbers, model), work):
             self.matrix.show_data(prepared[0])
             self._show_pair()
+        elif self._prepared.error:
+            self._clear(self._prepared.error)
+
+    def _clear(self, note: str) -> None:
+        self.matrix.show_data(None)
+        self.enlarged.show_chart(Chart("", "", "", note=note))
 
     def _show_again(self) -> None:
         if self._reading:

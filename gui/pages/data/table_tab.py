@@ -49,10 +49,11 @@ _CHOICES: dict[str, Mapping[Any, str]] = {
     "decimal": {"point": "point (1.5)", "comma": "comma (1,5)"},
     "encoding": _ENCODINGS,
     "variables": {"columns": "columns", "rows": "rows"},
-    "brackets": {"negative": "negative", "positive": "positive"},
+    "brackets": {"negative": "(1.5) is −1.5", "positive": "(1.5) is 1.5"},
 }
 _ROWS = ("first_row", "header_rows", "last_row")
 _MOST_COMPLAINTS = 3
+_UNREADABLE = "The file cannot be shown. Open the table again, or remove it. Fitted inputs stay as they are."
 
 
 class _MarksField(TextField):
@@ -66,11 +67,14 @@ class _MarksField(TextField):
 class TableTab(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._column = document, 1
+        self._document, self._column, self._failed = document, 1, False
         self._lines = Derived[list[str]](self, self._show_lines)
         self.preview, self._file = Preview(), QPlainTextEdit(readOnly=True)
         self._file.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self._file.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self._file.setTextInteractionFlags(
+            Qt.TextInteractionFlag.TextSelectableByMouse | Qt.TextInteractionFlag.TextSelectableByKeyboard
+        )
         self._file.setAccessibleName("The start of the file")
         self._views = QStackedWidget()
         self._views.addWidget(self.preview)
@@ -94,15 +98,19 @@ class TableTab(QWidget):
         for key in ("sheet", "separator", "decimal", *_ROWS, "missing", "encoding", "variables", "brackets"):
             field = TableOptions.model_fields[key]
             editors[key].setToolTip(tooltip(field.description or ""))
-            form.add("(1.5) is" if key == "brackets" else field.title or key, editors[key])
+            form.add("Brackets" if key == "brackets" else field.title or key, editors[key])
         self._kind.setToolTip(tooltip("What the column that is selected in the list holds."))
-        form.add("This column", self._kind)
+        form.add("Column holds", self._kind)
         for box in (*self._choices.values(), self._kind):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         return form
 
-    def show_table(self, table: Table | None, current: int) -> None:
-        """Without a table, the controls keep what they offered, so that a wrong choice can be taken back."""
+    def show_table(self, table: Table | None, current: int, failed: bool) -> None:
+        """Without a table, the controls keep what they offered, so that a wrong choice can be taken back.
+
+        A file that `failed` to be read is shown as it stands, to help find the right choice.
+        """
+        self._failed = failed
         self.preview.show_table(table)
         self._kind.setEnabled(table is not None)
         complaints = [each.complaint for each in table.columns if each.rejected] if table else []
@@ -124,10 +132,12 @@ class TableTab(QWidget):
         given = self._document.get((*_READING, key))
         found = getattr(table.layout, key) if table and given is None else None
         own = {given: given} if isinstance(given, str) and given not in choices else {}
-        box.offer({_DETECTED: f"detected: {choices.get(found, found)}" if found else "detect", **choices, **own})
-        box.select(given or _DETECTED)
+        automatic = f"detected: {choices.get(found, found)}" if found else "detect"
         is_workbook = bool(table and table.sheets)
-        box.setEnabled(is_workbook if key == "sheet" else not (is_workbook and key in ("separator", "encoding")))
+        applies = is_workbook if key == "sheet" else not (is_workbook and key in ("separator", "encoding"))
+        box.offer({_DETECTED: automatic if applies else "does not apply", **choices, **own})
+        box.select(given or _DETECTED)
+        box.setEnabled(applies or given is not None)
 
     def _show_kind(self, table: Table, current: int) -> None:
         self._column = current
@@ -148,13 +158,15 @@ class TableTab(QWidget):
         self._document.set(_READING, reading or None, "change a column's kind")
 
     def _show_lines(self) -> None:
-        self._views.setCurrentIndex(int(self._as_it_stands.isChecked()))
-        if not self._as_it_stands.isChecked():
+        as_it_stands = self._as_it_stands.isChecked() or self._failed
+        self._views.setCurrentWidget(self._file if as_it_stands else self.preview)
+        if not as_it_stands:
             return
         path = self._document.folder / str(self._document.get(("data", "file")))
         options = {key: value for key in ("sheet", "encoding") if (value := self._document.get((*_READING, key)))}
         lines = self._lines.want((path, options), partial(_read_lines, path, options))
-        text = self._lines.error or "\n".join(f"{number:4}  {line}" for number, line in enumerate(lines or (), 1))
+        self._file.setPlaceholderText(_UNREADABLE if self._lines.error else "")
+        text = "\n".join(f"{number:4}  {line}" for number, line in enumerate(lines or (), 1))
         if text != self._file.toPlainText():
             self._file.setPlainText(text)
 

@@ -150,3 +150,25 @@ def test_the_example_opens_fitted_and_outlives_its_file(app, folder):
     app.open(app.document.data, "alone.svine")
     app.go("data")
     assert "does not exist" in app.text() and not app.document.study.problems
+
+
+def test_a_level_moved_by_many_deviations_is_no_longer_called_the_fit(app):
+    paste(app, "level\n" + "\n".join(f"{value:.4f}" for value in 1204.35 + 0.02 * _scores[0]))
+    fit(app)
+    assert "It is in use." in app.text()
+    fitted = app.document.data["inputs"][0]
+    app.document.set(("inputs", 0, "mean"), fitted["mean"] + 1e-5, "change mean")
+    app.settle()
+    assert "It is in use." in app.text()
+    app.document.set(("inputs", 0, "mean"), fitted["mean"] + 0.5, "change mean")
+    app.settle()
+    assert "uses a distribution that is not in this list" in app.text()
+
+
+def test_an_input_leads_to_the_ranking_of_its_own_column(app):
+    app.open_example("soil-tests")
+    app.go("inputs").marginals.table.go_to(2, "name")
+    app.settle()
+    app.click("Compare other")
+    app.wait(lambda: "Input gamma" in app.text())
+    assert app.page.marginals_tab.isVisible()

@@ -68,6 +68,14 @@ class Case:
         return self.last.failures[0]
 
 
+def python_case(folder, source, outputs=("y",), **options):
+    case = Case(folder)
+    (folder / "m.py").write_text(source, "utf-8")
+    model = {"adapter": "python", "file": "m.py", "function": "f", **options}
+    case.data |= {"model": model, "outputs": [{"name": name} for name in outputs]}
+    return case
+
+
 def spread(count):
     return np.column_stack([np.arange(count) / 8, np.arange(count) % 5])
 

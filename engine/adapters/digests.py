@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 
@@ -69,6 +69,11 @@ def digest_or_none(path: Path) -> str | None:
         return file_digest(path)
     except OSError:
         return None
+
+
+def unchanged(digests: Mapping[str, str], folder: Path) -> bool:
+    """Whether files, named from `folder`, still have these digests."""
+    return all(digest_or_none(folder / name) == content for name, content in digests.items())
 
 
 def folder_stamp(folder: Path) -> str:

@@ -11,10 +11,11 @@ from typing import Any
 
 from engine.adapters import python_worker
 from engine.adapters.base import Run
-from engine.adapters.digests import Watch, digest_or_none
 from engine.adapters.external import timed_out
 from engine.adapters.processes import Supervisor, TimedOut, exit_failure, time_limit, user_environment
+from engine.adapters.python_reads import FilesRead
 from engine.adapters.run_files import STDERR
+from engine.adapters.windows import with_console
 
 WORKER_FLAG = "--python-worker"
 """Makes the frozen program call `serve_frozen`."""
@@ -32,17 +33,18 @@ def serve_frozen() -> int:
 class PythonChild:
     """Serves one run at a time. After a crash or a timeout it is no longer `alive`."""
 
-    def __init__(self, supervisor: Supervisor, interpreter: Path | None, environment: Mapping[str, str]) -> None:
+    def __init__(
+        self, supervisor: Supervisor, interpreter: Path | None, environment: Mapping[str, str], files: FilesRead
+    ) -> None:
         script = str(Path(python_worker.__file__).with_suffix(".py"))
         frozen = getattr(sys, "frozen", False) and not interpreter
-        command = [sys.executable, WORKER_FLAG] if frozen else [str(interpreter or sys.executable), "-B", script]
+        program = str(interpreter or with_console(Path(sys.executable)))
+        command = [program, WORKER_FLAG] if frozen else [program, "-B", script]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         self._supervisor = supervisor
         self._tree = supervisor.start(command, {"MPLBACKEND": "Agg", **environment}, **pipes)
         self._closed = False
-        self.libraries: list[Path] = []  # folders of the interpreter's own files
-        self.written: set[Path] = set()
-        self.read: dict[Path, tuple[str, Watch]] = {}  # data files, which the function may hold on to
+        self.files = files
 
     @property
     def alive(self) -> bool:
@@ -74,14 +76,6 @@ class PythonChild:
             log.write(b"".join(noise).strip())
         run.exit_status = process.returncode
         raise exit_failure(f"The Python process of {name}", process.returncode)
-
-    def note_read(self, path: Path) -> None:
-        if path not in self.read and path not in self.written and (content := digest_or_none(path)):
-            self.read[path] = content, Watch([path])
-
-    def note_written(self, path: Path) -> None:
-        self.written.add(path)
-        self.read.pop(path, None)
 
     def close(self, patience: float = _EXIT_SECONDS) -> None:
         if self._closed:

@@ -14,14 +14,19 @@ import importlib.util
 import inspect
 import json
 import os
+import re
+import stat
 import sys
 import traceback
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 REPLY = b"\x1esigmavine "  # an interpreter's launcher may print lines of its own
+
+_FILE_EVENTS = frozenset(("open", "import", "subprocess.Popen", "os.system", "ctypes.dlopen", "sqlite3.connect"))
+_WORD = re.compile(r""""([^"]*)"|'([^']*)'|([^\s"'=<>;&|]+)""")
 
 
 class Refusal(Exception):
@@ -29,24 +34,70 @@ class Refusal(Exception):
 
 
 class OpenedFiles:
-    """Notes the files that the model reads and never writes: its result may depend on them."""
+    """Notes the files that the model reads and those that it writes, from Python's audit events.
+
+    What compiled code or another program does with a file cannot be seen. A file that is handed to one counts as
+    written if it changes during the first call that hands it over, and otherwise as read.
+    """
 
     def __init__(self) -> None:
         self._read: set[str] = set()
         self._written: set[str] = set()
+        self._handed_over: dict[str, tuple[int, int] | None] = {}  # each with its state beforehand
+        self._judged: set[str] = set()
         sys.addaudithook(self._note)
+
+    def hand_over(self, names: Iterable[Any], folder: Any = None) -> None:
+        for name in names:
+            path = _absolute(name, folder)
+            self._handed_over.setdefault(path, _state(path))
 
     def take(self) -> list[list[str]]:
         """Those read and those written since the last time."""
+        for path, before in self._handed_over.items():
+            if (now := _state(path)) is not None:
+                (self._read if now == before or path in self._judged else self._written).add(path)
+                self._judged.add(path)
         found = [sorted(self._read), sorted(self._written)]
-        self._read, self._written = set(), set()
+        self._read, self._written, self._handed_over = set(), set(), {}
         return found
 
     def _note(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and not isinstance(arguments[0], int):
-            with contextlib.suppress(Exception):
-                writes = arguments[2] & (os.O_WRONLY | os.O_RDWR)
-                (self._written if writes else self._read).add(str(Path(os.fsdecode(arguments[0])).absolute()))
+        if event not in _FILE_EVENTS:
+            return
+        with contextlib.suppress(Exception):  # such as for a file descriptor in place of a name
+            if event == "open":
+                path = _absolute(arguments[0])
+                if arguments[2] & (os.O_WRONLY | os.O_RDWR):
+                    self._written.add(path)
+                else:  # Python never opens a module's source while its compiled copy is fresh
+                    self._read.add(importlib.util.source_from_cache(path) if path.endswith(".pyc") else path)
+            elif event == "import":  # has a file only for a compiled module
+                self._read.add(_absolute(arguments[1]))
+            elif event == "subprocess.Popen":
+                self.hand_over(_words(arguments[1]), arguments[2])
+            else:
+                self.hand_over(_words(arguments[0]))
+
+
+def _absolute(name: Any, folder: Any = None) -> str:
+    return str(Path(os.fsdecode(folder or "."), os.fsdecode(name)).absolute())
+
+
+def _state(path: str) -> tuple[int, int] | None:
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return (status.st_size, status.st_mtime_ns) if stat.S_ISREG(status.st_mode) else None
+
+
+def _words(command: Any) -> Iterator[str]:
+    """All that may name a file in a command, which is a list or one line."""
+    for argument in map(os.fsdecode, command if isinstance(command, (list, tuple)) else [command]):
+        for word in (argument, *("".join(each) for each in _WORD.findall(argument))):
+            if not word.lower().endswith(".log"):
+                yield from (word, f"{word}.exe")
 
 
 def load(path: Path, name: str) -> Callable[..., Any]:
@@ -143,8 +194,17 @@ def _redirect(stdout: Path, stderr: Path) -> None:
             os.dup2(file.fileno(), number)
 
 
+def _print_traceback(error: BaseException) -> None:
+    """From the user's own code on, and without the rows that point at columns."""
+    start = error.__traceback__
+    while start and start.tb_frame.f_globals is globals():
+        start = start.tb_next
+    lines = "".join(traceback.format_exception(type(error), error, start)).splitlines()
+    sys.stderr.writelines(f"{line}\n" for line in lines if line.strip(" ^~"))
+
+
 def _describe(error: BaseException, file: Path) -> str:
-    traceback.print_exception(type(error), error, error.__traceback__.tb_next if error.__traceback__ else None)
+    _print_traceback(error)
     own = [each for each in traceback.extract_tb(error.__traceback__) if file.parent in Path(each.filename).parents]
     own = [each for each in own if each.filename == str(file)] or own
     place = f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else file.name
@@ -176,12 +236,14 @@ def serve() -> int:
                     taken = keywords(function, request["names"])
                     reply["libraries"] = [sys.prefix, sys.base_prefix]
                 else:
+                    opened.hand_over(request["unseen"])
                     reply["outputs"] = call(function, taken, request)
             except Refusal as refusal:
                 reply["failure"] = str(refusal)
             except BaseException as error:  # sys.exit() too
                 reply["failure"] = _describe(error, file)
                 reply["missing"] = str(getattr(error, "filename", None) or "") if isinstance(error, OSError) else ""
+                reply["lacks_package"] = isinstance(error, ModuleNotFoundError)
         reply["opened"] = opened.take()
         replies.write(b"\n" + REPLY + json.dumps(reply).encode() + b"\n")
         replies.flush()

@@ -55,9 +55,6 @@ class CopiedFiles:
     def names(self) -> set[str]:
         return {*self.sources, *self._aliases}
 
-    def source_of(self, name: str) -> Path | None:
-        return self.sources.get(name) or self._aliases.get(name)
-
     def digests(self) -> dict[str, str]:
         return {name: file_digest(path) for name, path in self.sources.items()}
 

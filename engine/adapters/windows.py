@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from engine.adapters.base import RunFailure
 
@@ -26,6 +27,15 @@ CRASHES = {
 
 def is_batch_file(program: str) -> bool:
     return program.lower().rstrip(". ").endswith((".bat", ".cmd"))
+
+
+def with_console(program: Path) -> Path:
+    """python.exe for pythonw.exe, and sigmavine.exe for sigmavinew.exe.
+
+    A windowed program has no hidden console to pass on, so each solver that it started would open a window.
+    """
+    twin = program.with_name(re.sub(r"(?i)w\.exe$", ".exe", program.name))
+    return twin if twin.is_file() else program
 
 
 def batch_command_line(arguments: Sequence[str], interpreter: str, folder: str = "") -> str:

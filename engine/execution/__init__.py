@@ -5,6 +5,7 @@ from engine.execution.events import Failure, PointsAwaited, ResultsAwaited, RunF
 from engine.execution.history import (
     RunTable,
     StoredRun,
+    files_read,
     last_correction,
     retry_failed,
     stored_runs,
@@ -21,6 +22,7 @@ __all__ = [
     "RunFinished",
     "RunTable",
     "StoredRun",
+    "files_read",
     "last_correction",
     "retry_failed",
     "stored_runs",

@@ -150,6 +150,16 @@ def typical_run_seconds(model: Model, project: Path) -> float | None:
     return statistics.median(seconds) if seconds else None
 
 
+def files_read(model: Model, project: Path) -> dict[str, str]:
+    """The unlisted files that the present model's runs were seen to read, with their digests."""
+    try:
+        with Ledger(ledger_path(project)) as ledger:
+            setups = {key: setup for key, setup in ledger.setups().items() if setup.also_read}
+        return {name: each for key in _current_setups(setups, model) for name, each in setups[key].also_read.items()}
+    except StorageError:
+        return {}
+
+
 def last_correction(model: Model, project: Path) -> float | None:
     """When a manual model's results were last changed, which puts the answers drawn from them out of date."""
     if not model.manual:

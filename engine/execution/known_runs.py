@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from engine.adapters import Model, RunFailure, SolverAdapter
-from engine.adapters.digests import digest_or_none, folder_stamp
+from engine.adapters.digests import folder_stamp, unchanged
 from engine.common.arrays import Array
 from engine.common.errors import StorageError
 from engine.common.files import files_folder, ledger_path
@@ -27,7 +27,7 @@ def is_current(setup: Setup, recipe: str, programs: str | None, folder: Path) ->
     """Whether a setup's solver is the present one. `programs=None` leaves the installed programs out of it."""
     if setup.recipe != recipe or programs not in (None, setup.programs):
         return False
-    return all(digest_or_none(folder / name) == content for name, content in setup.also_read.items())
+    return unchanged(setup.also_read, folder)
 
 
 def kept_path(project: Path, row: Row) -> Path | None:

@@ -11,6 +11,7 @@ from engine import adapters, fitting, inputs
 from engine.common.data import Data
 from engine.common.errors import InputError, Location, StorageError
 from engine.common.files import files_folder, project_path
+from engine.execution import files_read
 
 _PASSING_FOLDERS = ("work", "test-runs")
 _PASSING_ENDINGS = ("-journal", ".tmp", ".pyc")
@@ -32,10 +33,11 @@ def model_files(data: Data, project: Path) -> list[Path]:
         return []
     try:
         variables = inputs.build_input_model(data, project.parent).variables
-        adapter = adapters.build_model(data, project.parent, variables).adapter
+        model = adapters.build_model(data, project.parent, variables)
     except InputError:  # an unfinished project takes along what it names
         return []
-    needed = adapter.sources() if isinstance(adapter, adapters.SolverAdapter) else []
+    needed = model.adapter.sources() if isinstance(model.adapter, adapters.SolverAdapter) else []
+    needed += [project.parent / name for name in files_read(model, project)]
     return [path for each in needed if (path := Path(os.path.normpath(each))).is_relative_to(project.parent)]
 
 

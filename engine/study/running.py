@@ -14,7 +14,7 @@ from engine.common.arrays import Array
 from engine.common.errors import AnalysisError, StorageError
 from engine.common.monitor import Monitor
 from engine.common.version import VERSION
-from engine.execution import Evaluator, ExecutionSettings, ResultsAwaited
+from engine.execution import Evaluator, ExecutionSettings, ResultsAwaited, files_read
 from engine.methods import Context, Cost
 from engine.methods.moments import moment_warnings
 from engine.methods.results import AWAITING_RUNS, AnalysisResult, Estimate, FailedRun, Findings, Notice
@@ -54,7 +54,7 @@ def run_analyses(
         monitor.send(AnalysisStarted(analysis.name, analysis.method.name, analysis.method.cost()))
         result = run_analysis(study, analysis, settings or ExecutionSettings(), monitor)
         try:
-            ResultStore(study.path).save(result)
+            ResultStore(study.path).save(result, files_read(study.model, study.path) if study.model else {})
         except StorageError as error:
             result = _with_warning(result, Notice(code="not-stored", message=f"The result was not stored. {error}"))
         results.append(result)

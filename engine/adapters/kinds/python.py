@@ -17,6 +17,7 @@ from engine.adapters.external import ProcessOptions, listed_files
 from engine.adapters.outputs import OutputSpec, Text
 from engine.adapters.programs import find_program, is_file, not_found, program_identity
 from engine.adapters.python_child import PythonChild
+from engine.adapters.python_reads import FilesRead
 from engine.adapters.python_source import PythonSource
 from engine.adapters.run_files import CopiedFiles
 from engine.common.arrays import Array
@@ -28,6 +29,8 @@ from engine.common.schema import Data
 _RUNS_IN_BATCH = 256
 _NUMBERS_IN_BATCH = 1 << 20
 _START_SECONDS = 20  # for starting Python and importing, on top of the time limit
+# Libraries open these in compiled code, where Python does not see it. One that the code names counts as read.
+_READ_UNSEEN = (".h5", ".hdf5", ".nc", ".mat", ".parquet", ".onnx", ".xml", ".vtk", ".vtu", ".msh", ".tif", ".shp")
 
 
 class PythonOptions(ProcessOptions):
@@ -131,7 +134,8 @@ class PythonAdapter(SolverAdapter):
         run.supervisor.verify()
         child = self._idle_child(run) or self._new_child(run)
         plain = {name: np.asarray(values[name]).tolist() for name in self.used}
-        request = {"values": plain, "outputs": [output.name for output in self.outputs], "runs": runs}
+        unseen = [str(path) for path in self._named.values() if path.suffix.lower() in _READ_UNSEEN]
+        request = {"values": plain, "outputs": [output.name for output in self.outputs], "runs": runs, "unseen": unseen}
         try:
             outputs: list[Any] = self._ask(child, request, run, self.options.timeout)["outputs"]
         finally:
@@ -149,7 +153,11 @@ class PythonAdapter(SolverAdapter):
 
     def _new_child(self, run: Run) -> PythonChild:
         self._verify_as_built()
-        child = PythonChild(run.supervisor, self._interpreter, self._environment)
+        unlisted = {
+            name: path for name, path in self._named.items() if name in self._copied and name not in self._listed
+        }
+        files = FilesRead(self.folder, self._source.path, self._source.modules, unlisted)
+        child = PythonChild(run.supervisor, self._interpreter, self._environment, files)
         request = {"file": str(self._source.path), "function": self.options.function, "project": str(self.folder)}
         limit = self.options.timeout and self.options.timeout + _START_SECONDS
         try:
@@ -161,41 +169,18 @@ class PythonAdapter(SolverAdapter):
 
     def _ask(self, child: PythonChild, request: dict[str, Any], run: Run, limit: float | None) -> dict[str, Any]:
         reply = child.ask(request, run, limit, self._source.path.name)
-        child.libraries += map(Path, reply.get("libraries", ()))
+        child.files.leave_out(reply.get("libraries", ()))
         read, written = reply["opened"]
-        self._note_data_files(child, read, written, run)
+        child.files.note(read, written, run.folder)
+        run.also_read |= child.files.digests()
         if "failure" not in reply:
             return reply
         hint = ""
         if reply.get("missing") and is_file(self.folder / reply["missing"]):
             hint = f'. The function runs in a fresh folder: add {reply["missing"]} to "files".'
-        elif "ModuleNotFoundError" in reply["failure"] and not self.options.interpreter:
+        elif reply.get("lacks_package") and not self.options.interpreter:
             hint = '. To use packages of your own, give your Python as "interpreter".'
         raise RunFailure(reply["failure"] + hint)
-
-    def _note_data_files(self, child: PythonChild, read: list[str], written: list[str], run: Run) -> None:
-        """A run is reused only while the files that the function has read are unchanged."""
-        own_copies = {Path(os.path.normpath(each)) for each in written}
-        for path in own_copies:
-            if not path.is_relative_to(run.folder):
-                child.note_written(path)
-        for path in (Path(os.path.normpath(each)) for each in read):
-            if path.is_relative_to(run.folder):
-                name = path.relative_to(run.folder).as_posix()
-                if path not in own_copies and name not in self._listed and (source := self._copied.source_of(name)):
-                    child.note_read(source)
-            elif self._is_users_data(path, child):
-                child.note_read(path)
-        for path, (content, watch) in child.read.items():
-            watch.verify()
-            inside = path.is_relative_to(self.folder)
-            run.also_read[(path.relative_to(self.folder) if inside else path).as_posix()] = content
-
-    def _is_users_data(self, path: Path, child: PythonChild) -> bool:
-        near = path.is_relative_to(self.folder) or path.is_relative_to(self._source.path.parent)
-        libraries = [each for each in child.libraries if not self.folder.is_relative_to(each)]
-        installed = "site-packages" in path.parts or any(map(path.is_relative_to, libraries))
-        return near and not installed and path.suffix != ".pyc" and path not in self._source.modules
 
     def _check_source(self) -> None:
         source, name = self._source, self.options.function

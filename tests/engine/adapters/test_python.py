@@ -7,15 +7,7 @@ import pytest
 
 from engine.common.errors import Cancelled, InputError
 from engine.common.monitor import Monitor
-from tests.solver_support import POINTS, SUMS, Case, alive, spread, wait_until
-
-
-def python_case(folder, source, outputs=("y",), **options):
-    case = Case(folder)
-    (folder / "m.py").write_text(source, "utf-8")
-    model = {"adapter": "python", "file": "m.py", "function": "f", **options}
-    case.data |= {"model": model, "outputs": [{"name": name} for name in outputs]}
-    return case
+from tests.solver_support import POINTS, SUMS, alive, python_case, spread, wait_until
 
 
 def test_inputs_fields_and_constants_arrive_by_keyword(folder):
@@ -57,7 +49,7 @@ def test_each_way_of_failing_costs_one_run(folder):
     assert case.evaluate(x, jobs=2)[::2] == list(range(len(ways)))
     words = [
         "status 9",
-        "SIGABRT",
+        "SIGABRT" if os.name != "nt" else "The Python process",
         "SystemExit",
         "m.py, line 3: ZeroDivisionError",
         "None",
@@ -68,7 +60,8 @@ def test_each_way_of_failing_costs_one_run(folder):
         "timed out",
     ]
     assert [word in failure.reason for word, failure in zip(words, case.last.failures, strict=True)] == [True] * 10
-    assert "Traceback" in case.last.failures[3].log
+    log = case.last.failures[3].log.splitlines()
+    assert log[0].startswith("Traceback") and 'm.py", line 3' in log[1] and "^" not in "".join(log)
 
 
 def test_a_vectorized_crash_is_traced_to_its_point(folder):
@@ -114,13 +107,13 @@ def test_a_misspelt_parameter_is_not_left_at_its_default(folder):
 
 def test_stop_ends_a_busy_function(folder):
     mark, monitor = folder.parent / "pid", Monitor()
-    case = python_case(
-        folder, f"import os\ndef f(x1):\n    os.symlink(str(os.getpid()), {str(mark)!r})\n    while True: pass"
-    )
-    threading.Thread(target=lambda: (wait_until(mark.is_symlink), monitor.cancel())).start()
+    mark.mkdir()
+    source = f"import os\ndef f(x1):\n    os.mkdir(os.path.join({str(mark)!r}, str(os.getpid())))\n    while True: pass"
+    case = python_case(folder, source)
+    threading.Thread(target=lambda: (wait_until(lambda: any(mark.iterdir())), monitor.cancel())).start()
     with pytest.raises(Cancelled):
         case.evaluate(monitor=monitor)
-    assert not alive(int(os.fspath(mark.readlink())))
+    assert not alive(int(next(mark.iterdir()).name))
 
 
 @pytest.mark.parametrize(

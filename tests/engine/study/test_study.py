@@ -69,6 +69,24 @@ def test_damaged_and_newer_results_are_reported_and_left_alone(folder):
     assert len(list(results.iterdir())) == 3
 
 
+def test_a_newer_result_of_the_same_analysis_is_not_overwritten(folder):
+    run_analyses(Study(SUM, folder / "p.svine"))
+    (stored,) = (folder / "p_files/results").iterdir()
+    stored.write_text('{"format": 2}')
+    (warning,) = run_analyses(Study(SUM, folder / "p.svine"))[0].warnings
+    assert (warning.code, stored.read_text()) == ("not-stored", '{"format": 2}') and "format 2" in warning.message
+
+
+def test_a_result_follows_an_input_file_that_is_named_in_the_windows_way(folder):
+    (folder / "mesh").mkdir()
+    (folder / "mesh/points.csv").write_text("x\n0\n1\n")
+    field = variable("D", mean=0, std=1, kernel="gaussian", lengths=[1], terms=2, points="mesh\\points.csv")
+    data = using(formula_project("y = D[0] + D[1]", [], fields=[field]), "qpem")
+    run_analyses(Study(data, folder / "p.svine"))
+    (folder / "mesh/points.csv").write_text("x\n0\n2\n")
+    assert Study(data, folder / "p.svine").stored_results().out_of_date == {"check"}
+
+
 def test_a_result_that_cannot_be_stored_is_still_given(folder):
     (folder / "p_files").write_text("a file in the folder's place")
     (result,) = run_analyses(Study(SUM, folder / "p.svine"))

@@ -5,9 +5,10 @@ import contextlib
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.common.errors import SigmavineError
+from engine.common.files import ledger_path
 from engine.project import ProjectFile
 from gui.document import Document
-from gui.recovery import Scratch, Unsaved, has_solver_runs
+from gui.recovery import Scratch, Unsaved
 from gui.tasks import TaskRunner
 
 _DELAY_MILLISECONDS = 2000
@@ -27,7 +28,7 @@ class Autosave(QObject):
 
     @property
     def has_unsaved_runs(self) -> bool:
-        return self._document.is_draft and has_solver_runs(self._document.path)
+        return self._document.is_draft and ledger_path(self._document.path).exists()
 
     @property
     def has_unsaved_work(self) -> bool:

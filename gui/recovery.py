@@ -14,7 +14,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile
 
 from engine.common.errors import SigmavineError
-from engine.common.files import files_folder, write_atomically
+from engine.common.files import write_atomically
 from engine.common.places import user_folder
 from engine.common.version import FORMAT
 from engine.project import ProjectFile
@@ -91,10 +91,6 @@ def abandoned() -> list[tuple[Scratch, Unsaved]]:
             else:
                 scratch.discard()
     return found
-
-
-def has_solver_runs(project: Path) -> bool:
-    return any(files_folder(project).glob("*.sqlite*"))
 
 
 def _root() -> Path:

@@ -83,10 +83,8 @@ class RunBar(QFrame):
             return missing[0].message
         if obstacle := self._workspace.obstacle():
             return obstacle
-        costs = [analysis.method.cost() for analysis in document.study.analyses.values()]
-        bound = "" if all(cost.exact for cost in costs) else "at most "
-        analyses = "1 analysis" if len(costs) == 1 else f"{len(costs)} analyses"
-        return f"Ready: {analyses}, {bound}{counted(sum(cost.runs for cost in costs), 'run')}."
+        count = len(document.study.analyses)
+        return f"Ready: {count} {'analysis' if count == 1 else 'analyses'}, {document.study.cost()}."
 
     def _show(self, text: str, role: str = "") -> None:
         self._text = text

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Literal
 
 from engine.common.errors import Problem
+from engine.common.files import project_path
 from engine.common.numbers import counted
 from gui.workspace import Workspace
 
@@ -41,7 +42,7 @@ def _data(workspace: Workspace) -> Status:
     name = workspace.document.get(("data", "file"))
     if not name:
         return "empty", "Optional: measurements"
-    is_there = os.path.isfile(workspace.document.folder / str(name))  # noqa: PTH113  Path's own may raise
+    is_there = os.path.isfile(project_path(workspace.document.folder, str(name)))  # noqa: PTH113  Path's own may raise
     return ("ready", PurePath(str(name)).name) if is_there else ("caution", "File not found")
 
 

@@ -72,6 +72,10 @@ QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked { width: 
   background: <surface>; border: 1px solid <disabled>; border-radius: 2px; }
 QCheckBox::indicator:unchecked:focus { border-color: <accent>; }
 QScrollArea { border: 0; }
+QScrollArea[role="reading"] { border: 1px solid transparent; }
+QTableView, QTreeView, QListWidget, QPlainTextEdit, QTextBrowser { border: 1px solid <border>; }
+QTableView:focus, QTreeView:focus, QListWidget:focus, QPlainTextEdit:focus, QTextBrowser:focus,
+QScrollArea[role="reading"]:focus { border-color: <accent>; }
 QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QListWidget#steps { background: <sidebar>; border: 0; border-right: 1px solid <border>; outline: 0; }
 QToolTip { background: <surface>; color: <text>; border: 1px solid <border>; padding: 4px; }

@@ -13,6 +13,7 @@ from engine.adapters.authoring.commands import join_command, steps_of
 from engine.adapters.authoring.picking import rule_in_words
 from engine.common.charts import Chart, Series, with_unit
 from engine.common.errors import InputError
+from engine.common.files import project_path
 from engine.common.monitor import Monitor
 from engine.common.schema import Data
 from engine.inputs import Marginal
@@ -173,7 +174,7 @@ def _record(overview: Overview) -> Iterator[Block]:
     for versions, analyses in by_versions.items():
         yield Text(f"{', '.join(analyses)}: computed with {versions}.", "muted")
     names = dict.fromkeys(str(value_at(study.data, location)) for location in file_references(study.data))
-    files = {name: path for name in names if (path := study.path.parent / name).is_file()}
+    files = {name: path for name in names if (path := project_path(study.path.parent, name)).is_file()}
     if files:
         rows: list[list[Cell]] = [[name, path.stat().st_size, _sha256(path)] for name, path in files.items()]
         yield Table("Files", ["File", "Bytes", "SHA-256"], rows)

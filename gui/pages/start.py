@@ -66,11 +66,9 @@ def _costs(examples: Sequence[Example], monitor: Monitor) -> list[str]:
     for example in examples:
         monitor.check()
         study = Study(example.data, example.path)
-        each = [analysis.method.cost() for analysis in study.analyses.values()]
-        kind = "solver run" if study.model and study.model.slow else "formula run"
-        bound = "" if all(cost.exact for cost in each) else "at most "
+        cost, kind = study.cost(), "solver run" if study.model and study.model.slow else "formula run"
         lack = "its solver is not installed · " if study.lacks_solver else ""
-        costs.append(lack + bound + counted(sum(cost.runs for cost in each), kind))
+        costs.append(f"{lack}{'' if cost.exact else 'at most '}{counted(cost.runs, kind)}")
     return costs
 
 

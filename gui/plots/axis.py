@@ -50,7 +50,9 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         while most > 2 and self._collide(choose(low, high, most), pixels / (high - low)):
             most -= 1
         ticks = choose(low, high, most)
-        return [(1, ticks[:1] if self._collide(ticks, pixels / (high - low)) else ticks)]
+        if self._collide(ticks, pixels / (high - low)):
+            ticks = [min(ticks, key=lambda at: abs(at - (low + high) / 2))]
+        return [(1, ticks)]
 
     def tickStrings(self, values: Sequence[float], scale: float = 1, spacing: float = 1) -> list[str]:
         if not self.logarithmic:
@@ -75,6 +77,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if lines != self._lines:
             self._lines = lines
             self.label.setTextWidth(-1)
+            self.label.document().setDocumentMargin(4 * len(lines))  # pyqtgraph allows four fifths of its height
             self.setLabel("<br>".join(map(html.escape, lines)) or None, color=self._shade)
             self.label.setTextWidth(self.label.boundingRect().width())  # Qt centres lines only in a given width
 

@@ -116,10 +116,13 @@ def card(*parts: Part, spacing: int = 8, margin: int = 12) -> QFrame:
     return frame
 
 
-def scrolling(widget: QWidget) -> QScrollArea:
+def scrolling(widget: QWidget, name: str = "") -> QScrollArea:
+    """With a name it takes the keyboard, so that text between the controls can be scrolled to."""
     area = QScrollArea()
     area.setWidgetResizable(True)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setFocusPolicy(Qt.FocusPolicy.TabFocus if name else Qt.FocusPolicy.NoFocus)
+    area.setAccessibleName(name)
+    area.setProperty("role", "reading" if name else "")
     area.setWidget(widget)
     return area
 

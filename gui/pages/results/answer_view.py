@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from engine.common.numbers import counted
 from engine.reports.blocks import Block, Figure, KeyFigures, Text
-from gui.widgets.basic import button, column, restyle
+from gui.widgets.basic import button, column, restyle, scrolling
 from gui.widgets.blocks import BlocksView
 from gui.widgets.table import copy_cells
 
@@ -20,9 +20,8 @@ class AnswerView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._view, self._area = BlocksView(), QScrollArea(widgetResizable=True)
-        self._area.setWidget(self._view)
-        self._area.setAccessibleName("The answer")
+        self._view = BlocksView()
+        self._area = scrolling(self._view, "The answer")
         self._figures: list[Figure] = []
         QShortcut(QKeySequence.StandardKey.Copy, self._area, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
         self._warnings, self._is_unfolded = 0, False
@@ -56,7 +55,9 @@ class AnswerView(QWidget):
         copy_cells([[each.title, each.value, each.unit, *(each.interval or ())] for each in self._figures])
 
     def _needed_height(self) -> int:
-        return max(self._view.heightForWidth(self.width()), self._view.minimumSizeHint().height()) + 6
+        """As if beside a scroll bar, which would otherwise stay once it had made a line wrap."""
+        width = self.width() - self._area.verticalScrollBar().sizeHint().width() - 2 * self._area.frameWidth()
+        return max(self._view.heightForWidth(width), self._view.minimumSizeHint().height()) + 6
 
     def _room(self) -> int:
         return round(self.window().height() * _SHARE_OF_WINDOW)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from engine.common.files import ledger_path
 from engine.common.names import listing
 from engine.common.numbers import counted
 from engine.methods.results import AnalysisResult
@@ -12,7 +13,6 @@ from engine.reports.overview import Overview, Running
 from gui.pages.base import Page
 from gui.pages.results.answer_view import AnswerView
 from gui.pages.results.tab_set import TabSet
-from gui.recovery import has_solver_runs
 from gui.widgets.basic import STRETCH, button, column, empty_state, label, panel, row
 from gui.widgets.fields import Choice
 from gui.workspace import Workspace
@@ -99,7 +99,7 @@ class ResultsPage(Page):
     def _has_other_content(self) -> bool:
         """Whether, without a result, there is still something to show: runs, or why a result is unreadable."""
         runs, model = self.workspace.runs, self.document.study.model
-        has_runs = bool(model and model.slow) and has_solver_runs(self.document.path)
+        has_runs = bool(model and model.slow) and ledger_path(self.document.path).exists()
         return bool(runs.busy or runs.live or has_runs or self.document.results.unreadable)
 
     def _chosen(self, overview: Overview) -> AnalysisResult | None:

@@ -45,7 +45,7 @@ class BlocksTab(ResultsTab):
         super().__init__(workspace)
         self.view = BlocksView()
         self.content = column((self.view, 1))
-        self.setLayout(column(scrolling(panel(self.content))))
+        self.setLayout(column(scrolling(panel(self.content), "The chosen view")))
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
         self.view.show_blocks(blocks)

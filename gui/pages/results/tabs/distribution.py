@@ -74,7 +74,7 @@ class DistributionTab(ResultsTab):
         self.side, self.threshold = Choice({True: "above", False: "below"}), QLineEdit()
         self.side.setAccessibleName("Side of the threshold")
         self.threshold.setAccessibleName("Threshold")
-        self.threshold.setFixedWidth(110)
+        self.threshold.setFixedWidth(120)
         self._unit = label(wrap=False)
         self._chance, self._source = label(role="heading"), label(role="muted")
         self.density, self.cumulative = ChartView(legend=False), ChartView(legend=False)

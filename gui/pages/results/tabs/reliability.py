@@ -29,7 +29,7 @@ class CausesTab(ResultsTab):
         self.table, self.chart, self.more = TableView(most_rows=12), ChartView(legend=False), BlocksView()
         self.chart.setMinimumHeight(220)
         content = column(self._explanation, (row((column(self.table, STRETCH), 3), (self.chart, 2)), 1), self.more)
-        self.setLayout(column(scrolling(panel(content))))
+        self.setLayout(column(scrolling(panel(content), "Causes of failure")))
 
     def show_results(self, overview: Overview, blocks: Sequence[Block], chosen: str) -> None:
         if not (result := preferred(diagnosed(overview), chosen)):

@@ -8,7 +8,7 @@ from engine.common.numbers import counted, shown
 from engine.methods.johnson.findings import JohnsonCurves
 from engine.methods.moments import impossible
 from engine.methods.point_estimates.design import Stability, shape_was_found
-from engine.methods.results import AWAITING_RUNS, MOMENT_TITLES, AnalysisResult, OutputSummary
+from engine.methods.results import AWAITING_RUNS, MOMENT_TITLES, AnalysisResult, Notice, OutputSummary
 from engine.reports.blocks import Block, Figure, KeyFigures, Number, Text
 from engine.reports.overview import Overview, assumption_of, method_title
 from engine.reports.probability import probability_blocks
@@ -44,17 +44,18 @@ def _error_blocks(result: AnalysisResult) -> list[Block]:
 
 def _one_warning_of_each_kind(result: AnalysisResult, output: str) -> list[Block]:
     """Several outputs often draw the same warning. The one about the output on view stands for them."""
-    by_code: dict[str, list[str]] = {}
+    by_code: dict[str, list[Notice]] = {}
     for warning in result.warnings:
-        by_code.setdefault(warning.code, []).append(warning.message)
-    blocks: list[Block] = []
-    for messages in by_code.values():
-        own = [message for message in messages if f'"{output}"' in message]
-        names = [name for name in result.outputs if name != output and any(f'"{name}"' in each for each in messages)]
-        if own and len(own) + len(names) == len(messages) > 1:
-            messages = [*own[:-1], f"{own[-1]} Likewise for {listing(names)}." if names else own[-1]]
-        blocks += [Text(message, "warning") for message in messages]
-    return blocks
+        by_code.setdefault(warning.code, []).append(warning)
+    messages = []
+    for warnings in by_code.values():
+        others = [each.output for each in warnings if each.output not in ("", output)]
+        if others and any(each.output == output for each in warnings):
+            *first, last = (each.message for each in warnings if each.output not in others)
+            messages += [*first, f"{last} Likewise for {listing(dict.fromkeys(others))}."]
+        else:
+            messages += [each.message for each in warnings]
+    return [Text(message, "warning") for message in messages]
 
 
 def notice_blocks(result: AnalysisResult) -> list[Block]:
@@ -121,7 +122,9 @@ def _sentence(overview: Overview, result: AnalysisResult, summary: OutputSummary
     if not summary.std:
         return f"{opening}, and did not vary."
     sentence = f"{opening}, with a standard deviation of {std}{unit}."
-    doubtful = not shape_was_found(result) or any(warning.code == "johnson-edge" for warning in result.warnings)
+    doubtful = not shape_was_found(result) or any(
+        warning.code == "johnson-edge" and warning.output in ("", overview.output) for warning in result.warnings
+    )
     if "0.05" in summary.quantiles and "0.95" in summary.quantiles and not doubtful:
         low, high = (shown(summary.quantiles[level], summary.std) for level in ("0.05", "0.95"))
         roughly = "roughly " if JohnsonCurves.key in result.details else ""
@@ -140,7 +143,7 @@ def leading_result(overview: Overview) -> AnalysisResult | None:
         return (
             result.name in overview.out_of_date,
             result.status == "failed",
-            result.options.get("dependence", "model") != "model",
+            result.dependence != "model",
             not (result.reliability.interval if result.reliability else summary and summary.intervals),
             not result.reliability,
         )

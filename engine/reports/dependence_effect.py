@@ -54,7 +54,7 @@ class Verdict:
 
 def verdict(model: AnalysisResult, simpler: Sequence[AnalysisResult], output: str) -> Verdict:
     """By the probability of failure if the analysis has an event, and otherwise by the output's distribution."""
-    effects = {result.options["dependence"]: _leading_effect(model, result, output) for result in simpler}
+    effects = {result.dependence: _leading_effect(model, result, output) for result in simpler}
     outcomes = {effect.matters for effect in effects.values()}
     matters: Matters = "yes" if "yes" in outcomes else "unclear" if "unclear" in outcomes else "no"
     sentences = [_OPENINGS[matters]]

@@ -10,7 +10,7 @@ from engine.common.arrays import Array
 from engine.common.charts import Series
 from engine.common.numbers import counted, shown
 from engine.methods.johnson import JohnsonCurve
-from engine.methods.johnson.findings import FAR_TAIL, curve_of, edge_warnings
+from engine.methods.johnson.findings import FAR_TAIL, curve_of, is_near_the_edge
 from engine.methods.moments import impossible
 from engine.methods.point_estimates.design import shape_was_found
 from engine.methods.results import AnalysisResult, Interval, OutputSummary
@@ -56,7 +56,7 @@ class FittedCurve(Distribution):
         super().__init__(summary)
         self.curve = curve
         self.source = f"An approximation: a Johnson curve ({_FAMILIES[curve.family]}) fitted to the four moments."
-        if edge_warnings("", summary):
+        if is_near_the_edge(summary):
             self.doubt = "These moments lie at the edge of what is possible. Do not rely on this curve."
         elif not shape_found:
             self.doubt = "This method has too few points to find the shape, so the tails are only a first guess."

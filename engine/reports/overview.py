@@ -105,7 +105,7 @@ class Overview:
 
 def assumption_of(result: AnalysisResult) -> str:
     """What it assumes in place of the project's own dependence, if anything."""
-    return _ASSUMPTIONS.get(result.options.get("dependence", ""), "")
+    return _ASSUMPTIONS.get(result.dependence, "")
 
 
 def method_title(method: str) -> str:

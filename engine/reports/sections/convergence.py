@@ -9,6 +9,7 @@ from engine.reports.blocks import Block
 from engine.reports.overview import SECTIONS, Overview, Running, Section
 
 _Analysis = AnalysisResult | Running
+_SEARCHES = ("form", "sorm")  # whose estimates are the steps of one search
 
 
 def _analyses(overview: Overview) -> list[_Analysis]:
@@ -52,7 +53,7 @@ def _path_chart(overview: Overview, analyses: list[_Analysis]) -> Chart | None:
     paths = {
         analysis.name: [each.reliability.design_point for each in analysis.history if each.reliability]
         for analysis in analyses
-        if analysis.method in ("form", "sorm")
+        if analysis.method in _SEARCHES
     }
     paths = {name: path for name, path in paths.items() if path and inputs and set(inputs.names) == set(path[0])}
     if not paths or not inputs or inputs.dimension < 2:

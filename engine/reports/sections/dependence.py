@@ -20,7 +20,7 @@ def groups(overview: Overview) -> Iterator[list[AnalysisResult]]:
     found: dict[str, dict[str, AnalysisResult]] = {}
     for result in (each for each in overview.finished if each.name not in overview.out_of_date):
         question = repr((result.method, sorted((result.options | {"dependence": ""}).items())))
-        found.setdefault(question, {}).setdefault(result.options.get("dependence", "model"), result)
+        found.setdefault(question, {}).setdefault(result.dependence, result)
     for group in found.values():
         if "model" in group and len(group) > 1:
             yield [group[assumption] for assumption in _TITLES if assumption in group]
@@ -29,7 +29,7 @@ def groups(overview: Overview) -> Iterator[list[AnalysisResult]]:
 def _table(overview: Overview, group: Sequence[AnalysisResult]) -> Table:
     summaries = [result.outputs.get(overview.output, OutputSummary()) for result in group]
     headers = ["Dependence", "Runs"]
-    rows: list[list[Cell]] = [[_TITLES[result.options.get("dependence", "model")], result.runs] for result in group]
+    rows: list[list[Cell]] = [[_TITLES[result.dependence], result.runs] for result in group]
     if any(result.reliability for result in group):
         headers += ["Probability", "95 %: from", "to", "β"]
         for row, found in zip(rows, (result.reliability for result in group), strict=True):
@@ -44,7 +44,7 @@ def _table(overview: Overview, group: Sequence[AnalysisResult]) -> Table:
 
 
 def _reservations(overview: Overview, group: Sequence[AnalysisResult]) -> Iterator[Block]:
-    done = {result.options.get("dependence", "model") for result in group}
+    done = {result.dependence for result in group}
     for assumption in assumptions(overview.study.inputs) if overview.study.inputs else ():
         if assumption not in done:
             yield Text(
@@ -52,19 +52,13 @@ def _reservations(overview: Overview, group: Sequence[AnalysisResult]) -> Iterat
             )
     warned: dict[str, list[str]] = {}
     for result in group:
-        for message in (each.message for each in result.warnings if _concerns(overview, each.message)):
-            warned.setdefault(message, []).append(_TITLES[result.options.get("dependence", "model")])
+        for message in (each.message for each in result.warnings if each.output in ("", overview.output)):
+            warned.setdefault(message, []).append(_TITLES[result.dependence])
     yield from (Text(f"{', '.join(titles)}: {message}", "warning") for message, titles in warned.items())
     notes = [CRITERIA]
     if "event" not in group[0].options:
         notes.append("Dependence often matters far more to a rare failure: ask again with a reliability analysis.")
     yield Text(" ".join(notes), "muted")
-
-
-def _concerns(overview: Overview, message: str) -> bool:
-    """Unless it is about other outputs only."""
-    named = [name for name in overview.study.output_names if f'"{name}"' in message]
-    return not named or overview.output in named
 
 
 def group_blocks(overview: Overview, group: Sequence[AnalysisResult]) -> list[Block]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from engine.common.charts import Chart, Series, with_unit
-from engine.methods.johnson.findings import edge_warnings
+from engine.methods.johnson.findings import is_near_the_edge
 from engine.methods.results import QUANTILE_LEVELS, AnalysisResult, OutputSummary
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.distributions import Chance, Distribution, FittedCurve, chance_sentence, distribution_of
@@ -28,7 +28,7 @@ def distribution_charts(overview: Overview, found: Sequence[Found]) -> list[Char
         density = distribution.density(label, colour)
         ends += [(density or cumulatives[-1]).x[0], (density or cumulatives[-1]).x[-1]]
         # A curve at the edge is two spikes, which would flatten the others.
-        if density and (len(found) == 1 or not edge_warnings("", distribution.summary) or density.kind != "line"):
+        if density and (len(found) == 1 or not is_near_the_edge(distribution.summary) or density.kind != "line"):
             densities.append(density if len(found) == 1 else _as_line(density))
     margin = (max(ends) - min(ends)) / 25
     x_label, x_range = overview.output_label, (min(ends) - margin, max(ends) + margin)

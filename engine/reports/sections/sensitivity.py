@@ -22,7 +22,7 @@ def results_with_shares(overview: Overview) -> list[AnalysisResult]:
 
     def doubt(result: AnalysisResult) -> tuple[bool, bool, float]:
         width = sum(high - low for low, high in _intervals(overview, result).get("shapley", {}).values())
-        return result.name in overview.out_of_date, result.options.get("dependence", "model") != "model", width
+        return result.name in overview.out_of_date, result.dependence != "model", width
 
     summaries = ((result, result.outputs.get(overview.output)) for result in overview.finished)
     return sorted((result for result, summary in summaries if summary and summary.sensitivity), key=doubt)
@@ -120,7 +120,7 @@ def _blocks(overview: Overview) -> list[Block]:
     """One ranking for each assumed dependence: more would only repeat it."""
     best: dict[str, AnalysisResult] = {}
     for result in results_with_shares(overview):
-        best.setdefault(result.options.get("dependence", "model"), result)
+        best.setdefault(result.dependence, result)
     return [block for result in best.values() for block in sensitivity_blocks(overview, result)]
 
 

@@ -1,6 +1,8 @@
 """Charts as PNG or SVG, drawn by matplotlib for reports and for export."""
 
 import io
+import logging
+import textwrap
 import threading
 import warnings
 from functools import cache
@@ -35,6 +37,7 @@ _FURTHER_FONTS = (
 )  # fmt: skip
 _CHARACTERS_PER_INCH = 10  # of the figure's width, allowing for the other axis
 _drawing = threading.Lock()  # matplotlib's settings are global
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # it reports each font that has no bold
 
 
 def save_chart(chart: Chart, path: Path) -> None:
@@ -64,8 +67,9 @@ def _fonts() -> list[str]:
 def _draw(axes: Axes, chart: Chart) -> None:
     entries = {series.label: _draw_series(axes, series) for series in chart.series}
     entries = {label: handle for label, handle in entries.items() if label and handle is not None}
-    axes.set_title(_literal(chart.title), loc="left", fontweight="bold", fontsize=9.5, wrap=True)
-    axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
+    wide, tall = (round(_CHARACTERS_PER_INCH * inches) for inches in axes.figure.bbox.size / axes.figure.dpi)
+    axes.set_title(_wrapped(chart.title, wide), loc="left", fontweight="bold", fontsize=9.5)
+    axes.set(xlabel=_wrapped(chart.x_label, wide), ylabel=_wrapped(chart.y_label, tall + 4))
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     for axis in (each for each in (axes.xaxis, axes.yaxis) if each.get_scale() == "log"):
         low, high = axis.get_view_interval()
@@ -78,9 +82,9 @@ def _draw(axes: Axes, chart: Chart) -> None:
     if chart.y_range:
         axes.set_ylim(*chart.y_range)
     if not chart.log_x:
-        _thin_ticks(axes)
+        _thin_ticks(axes, wide)
     if chart.y_names:
-        axes.set_yticks(range(len(chart.y_names)), [_literal(name) for name in chart.y_names])
+        axes.set_yticks(range(len(chart.y_names)), [_shortened(name, wide // 2) for name in chart.y_names])
         axes.yaxis.set_inverted(True)
     axes.grid(alpha=0.25)
     axes.set_axisbelow(True)
@@ -88,14 +92,13 @@ def _draw(axes: Axes, chart: Chart) -> None:
         axes.text(0.5, 0.5, _literal(chart.note), ha="center", va="center", transform=axes.transAxes, color="#586274")
     if entries:
         columns = 2 if max(map(len, entries)) < 26 else 1
-        labels = [_literal(label) for label in entries]
+        labels = [_wrapped(label, wide + 10) for label in entries]
         axes.figure.legend(entries.values(), labels, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def _thin_ticks(axes: Axes) -> None:
+def _thin_ticks(axes: Axes, room: int) -> None:
     """Matplotlib counts ticks without regard to the length of their labels."""
     low, high = sorted(axes.get_xlim())
-    room = _CHARACTERS_PER_INCH * axes.figure.bbox.width / axes.figure.dpi
     for most in (8, 6, 5, 4, 3, 2):
         axes.xaxis.set_major_locator(MaxNLocator(most, steps=(1, 2, 5, 10)))
         ticks = list(axes.get_xticks())
@@ -136,6 +139,14 @@ def _draw_series(axes: Axes, series: Series) -> Any:
         )
     dots: Any = {"marker": marker, "markersize": float(size.mean())} if series.kind == "line-points" else {}
     return axes.plot(x, y, "--" if series.kind == "dashed" else "-", color=colour, linewidth=1.4, **dots)[0]
+
+
+def _wrapped(text: str, width: int) -> str:
+    return _literal("\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…")))
+
+
+def _shortened(text: str, width: int) -> str:
+    return _literal(text if len(text) <= width else f"{text[: width // 2]}…{text[-(width // 2) :]}")
 
 
 def _literal(text: str) -> str:

@@ -59,8 +59,13 @@ class ResultsPage(Page):
     def overview(self) -> Overview:
         study, stored, runs = self.document.study, self.document.results, self.workspace.runs
         names = [str(entry.get("name")) for entry in study.analysis_entries]
-        fresh = {name: each for name, each in runs.finished.items() if each.fingerprint == study.fingerprint(name)}
-        results = stored.results | fresh  # the fresh ones include those that could not be stored
+        fresh = {  # not yet read back from the disk, or they could not be stored there
+            name: each
+            for name, each in runs.finished.items()
+            if each.fingerprint == study.fingerprint(name)
+            and (name not in stored.results or stored.results[name].finished != each.finished)
+        }
+        results = stored.results | fresh
         out_of_date = stored.out_of_date - set(fresh)
         running = None
         if (live := runs.live) and live.name not in runs.finished:

@@ -67,7 +67,7 @@ def _fonts() -> list[str]:
 def _draw(axes: Axes, chart: Chart) -> None:
     entries = {series.label: _draw_series(axes, series) for series in chart.series}
     entries = {label: handle for label, handle in entries.items() if label and handle is not None}
-    wide, tall = (round(_CHARACTERS_PER_INCH * inches) for inches in axes.figure.bbox.size / axes.figure.dpi)
+    wide, tall = (round(_CHARACTERS_PER_INCH * dots / axes.figure.dpi) for dots in axes.figure.bbox.size)
     axes.set_title(_wrapped(chart.title, wide), loc="left", fontweight="bold", fontsize=9.5)
     axes.set(xlabel=_wrapped(chart.x_label, wide), ylabel=_wrapped(chart.y_label, tall + 4))
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")

@@ -39,6 +39,10 @@ def _needs(header: str, cells: Sequence[Cell]) -> tuple[int, int]:
     """The least width at which a column reads well, and that at which nothing in it wraps."""
     texts = [cell_text(cell) for cell in cells]
     longest = max(map(len, texts), default=0)
-    words = [len(word) for text in texts for word in text.split()] + [len(word) + 1 for word in header.split()]
+    words = [len(word) for text in texts for word in text.split()] + [_in_bold(word) for word in header.split()]
     least = max(min(max(words, default=0), _LONGEST_WHOLE_WORD), min(longest, _NARROWEST_PROSE))
-    return least + _PADDING, max(least, longest, len(header) + 1) + _PADDING
+    return least + _PADDING, max(least, longest, _in_bold(header)) + _PADDING
+
+
+def _in_bold(text: str) -> int:
+    return round(1.2 * len(text))

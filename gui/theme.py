@@ -6,6 +6,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+import resources
+
 _COLOURS = {  # light, dark
     "window": ("#f5f6f8", "#1e2126"),
     "sidebar": ("#e9ecf1", "#16181c"),
@@ -17,6 +19,7 @@ _COLOURS = {  # light, dark
     "muted": ("#586274", "#a3abb8"),
     "disabled": ("#8a93a3", "#7c8593"),
     "accent": ("#1565c0", "#6cb2f7"),
+    "ticked": ("#1565c0", "#2f7fd6"),
     "on-accent": ("#ffffff", "#0d1b2a"),
     "selection": ("#d6e6fa", "#2c4a6b"),
     "good": ("#16794c", "#5fcf9a"),
@@ -68,9 +71,19 @@ QScrollBar::handle:horizontal { min-width: 28px; }
 QScrollBar::handle:hover { background: <muted>; }
 QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
 QScrollBar::add-page, QScrollBar::sub-page { background: none; }
-QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked { width: 12px; height: 12px;
+QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator { width: 12px; height: 12px;
   background: <surface>; border: 1px solid <disabled>; border-radius: 2px; }
-QCheckBox::indicator:unchecked:focus { border-color: <accent>; }
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked { background: <ticked>; border-color: <ticked>;
+  image: url("<tick>"); }
+QCheckBox::indicator:checked:disabled { background: <disabled>; border-color: <disabled>; }
+QRadioButton::indicator { border-radius: 7px; }
+QRadioButton::indicator:checked { width: 6px; height: 6px; border: 4px solid <accent>; }
+QCheckBox:focus, QRadioButton:focus { background: <selection>; }
+QSlider::groove:horizontal { height: 4px; background: <handle>; border-radius: 2px; }
+QSlider::handle:horizontal { width: 12px; margin: -5px 0; background: <accent>; border: 1px solid <accent>;
+  border-radius: 7px; }
+QSlider::handle:horizontal:focus { border-color: <text>; background: <selection>; }
+QTableCornerButton::section { background: <window>; border: 0; }
 QScrollArea { border: 0; }
 QScrollArea[role="reading"] { border: 1px solid transparent; }
 QTableView, QTreeView, QListWidget, QPlainTextEdit, QTextBrowser { border: 1px solid <border>; }
@@ -114,6 +127,7 @@ def apply_theme(choice: str) -> None:
     theme().dark = choice == "dark" or (choice == "system" and system_dark)
     size = application.font().pointSizeF()
     values = {name: colour(name).name() for name in _COLOURS} | {"title": f"{size * 1.6}", "answer": f"{size * 1.25}"}
+    values["tick"] = (resources.FOLDER / "icons/tick.svg").as_posix()
     style = _STYLE
     for name, value in values.items():
         style = style.replace(f"<{name}>", value)

@@ -106,7 +106,7 @@ class ChartView(QFrame):
 
     def show_chart(self, chart: Chart) -> None:
         self.chart, self._is_drawn = chart, False
-        self._title.setText(chart.title)
+        self._title.setText(chart.title.replace("_", "_\u200b"))  # a long name may wrap there
         self.setAccessibleName(chart.title)
         self._note.setText("" if self._has_values() else chart.note)
         show_text(self._legend, legend_text(chart.series) if self._has_legend else "")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 from engine.common.errors import Location, Problem
 from engine.common.numbers import parse_typed
 from gui.document import Document
+from gui.theme import colour
 from gui.widgets.basic import restyle, show_text
 
 _LEAST_CHOICE_PIXELS = 140
@@ -164,6 +165,10 @@ class Choice(QComboBox):
         option.currentText = self.fontMetrics().elidedText(option.currentText, Qt.TextElideMode.ElideRight, room)
         painter.drawComplexControl(box, option)
         painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+        if self.hasFocus():  # the style's own mark is too pale to find
+            painter.setRenderHint(QStylePainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(colour("accent"), 2))
+            painter.drawRoundedRect(self.rect().adjusted(1, 1, -1, -1), 3, 3)
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0), self.window().width()))
@@ -243,6 +248,6 @@ class ProblemLabel(QLabel):
     def _messages(self) -> str:
         messages = [problem.message for problem in self.problems()]
         if self._title and self._location:
-            key = re.compile(f'^"{re.escape(str(self._location[-1]))}"(?= (is missing|must))')
+            key = re.compile(f'^"{re.escape(str(self._location[-1]))}"(?= (is missing|is empty|must|needs|takes))')
             messages = [key.sub(lambda _: self._title, message) for message in messages]
         return "\n".join(messages)

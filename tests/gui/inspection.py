@@ -1,5 +1,6 @@
 """Finds what a look at the window would: clipped text, and controls that a keyboard or a screen reader cannot use."""
 
+import re
 from itertools import combinations
 
 from PySide6.QtCore import QSize, Qt
@@ -77,7 +78,7 @@ def _clipping(widget):
         elif not widget.wordWrap() and widget.sizeHint().width() > widget.width() + _SLACK:
             yield "its end is cut off"
         elif widget.textFormat() == Qt.TextFormat.PlainText:
-            words = widget.text().replace("-", " ").replace("/", " ").split()
+            words = re.split(r"[-/\s\u200b]", widget.text())
             if any(word.isascii() and width_of(word) > widget.width() + _SLACK for word in words):
                 yield "a word is wider than it"
     elif isinstance(widget, QAbstractButton) and widget.text():

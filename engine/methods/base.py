@@ -16,11 +16,15 @@ from engine.common.schema import Spec
 from engine.formula import Event, Expression
 from engine.inputs import InputModel
 from engine.methods.physical_ranges import chosen_point_cautions
-from engine.methods.results import Estimate, Findings
+from engine.methods.results import Estimate, Findings, Notice
 
 Seed = Annotated[int, Field(ge=0, title="Seed", description="The same seed gives the same points and result.")]
 EVENT_HELP = "One comparison that is true at failure, such as w >= 11."
 OptionalEvent = Annotated[str | None, Field(title="Failure event", description=f"Optional. {EVENT_HELP}")]
+ALL_FAILURES = Notice(
+    code="all-failures",
+    message="Every run reached failure. Check that the event is written so that it is true at failure.",
+)
 
 
 class Options(Spec):
@@ -67,6 +71,10 @@ class Context:
     publish: Callable[[Estimate], None]  # adds a point to the live plots and to the result's history
     derived: Mapping[str, Expression] = field(default_factory=dict)  # the outputs that are formulas of other values
 
+    def named(self, y: Array) -> dict[str, Array]:
+        """The columns of (runs, outputs) by their names."""
+        return dict(zip(self.outputs, y.T, strict=True))
+
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 
@@ -97,12 +105,10 @@ class Method(ABC, Generic[OptionsT]):
         """What the user should know before spending runs."""
         return chosen_point_cautions(self.inputs)
 
-    def event_values(self, context: Context, x: Array, y: Array) -> dict[str, Array]:
-        """What an event can refer to at these runs: the outputs, and the inputs and constants if it uses any."""
-        values = dict(zip(context.outputs, y.T, strict=True))
-        if context.event is None or context.event.used <= values.keys():
-            return values
-        return self.inputs.values(x) | values
+
+def event_values(event: Event, inputs: InputModel, x: Array, outputs: dict[str, Array]) -> dict[str, Array]:
+    """What an event can refer to at the runs x: their outputs, and the inputs and constants if it uses any."""
+    return outputs if event.used <= outputs.keys() else inputs.values(x) | outputs
 
 
 METHODS: Registry[type[Method[Any]]] = Registry("method", "engine.methods")

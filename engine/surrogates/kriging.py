@@ -12,8 +12,8 @@ from scipy.linalg import lapack, solve_triangular
 
 from engine.common.arrays import Array
 from engine.common.monitor import Monitor
-from engine.surrogates.kernels import Kernel, Shape
-from engine.surrogates.likelihood import least_nugget, tune
+from engine.surrogates.kernels import Kernel
+from engine.surrogates.likelihood import least_nugget
 
 Trend = Callable[[Array], Array]
 """From points to the values of the trend's terms, (runs, terms)."""
@@ -24,26 +24,6 @@ _ROWS_AT_ONCE = 256
 
 def linear_trend(u: Array) -> Array:
     return np.column_stack([np.ones(len(u)), u])
-
-
-def constant_trend(u: Array) -> Array:
-    return np.ones((len(u), 1))
-
-
-def fit_kriging(
-    u: Array,
-    y: Array,
-    shape: Shape = "gaussian",
-    trend: Trend = linear_trend,
-    start: Kernel | None = None,
-    monitor: Monitor | None = None,
-) -> "Kriging":
-    """Tune a kernel and condition on the runs, of which there must be at least two more than the trend has terms.
-
-    `start`, the kernel of an earlier fit, makes it several times quicker.
-    """
-    kernel = tune(u, y, trend(u), shape, start=start, steps=20 if start else 60, monitor=monitor)
-    return Kriging(u, y, kernel, trend, monitor)
 
 
 class Kriging:

@@ -11,7 +11,7 @@ import numpy as np
 from engine.common.arrays import Array
 from engine.common.errors import AnalysisError, InputError
 from engine.inputs import InputModel
-from engine.methods.base import Context, Method, OptionalEvent, Options, OptionsT
+from engine.methods.base import Context, Method, OptionalEvent, Options, OptionsT, event_values
 from engine.methods.covariance import covariance_details
 from engine.methods.johnson.findings import edge_warnings, event_probability, no_probability, with_curves
 from engine.methods.moments import standardised, summary_of
@@ -131,7 +131,8 @@ class PointEstimate(Method[OptionsT]):
         margins = []
         for rows in self.batches(design):
             context.monitor.check()
-            margins.append(context.event.margin(self.event_values(context, design.points(rows), y[rows])))
+            values = event_values(context.event, self.inputs, design.points(rows), context.named(y[rows]))
+            margins.append(context.event.margin(values))
         margin = np.concatenate(margins)
         if not np.isfinite(margin).all():
             return None, [no_probability("the event is undefined in some runs. Check its roots and logarithms")]

@@ -106,8 +106,13 @@ def sigma_points(n: int, r: float) -> tuple[sparse.csr_array, Array]:
     return sparse.vstack([sparse.csr_array((1, n)), axes, planes], format="csr"), weights
 
 
+def scaled_moments(y: Array, weights: Array, n: int, options: QpemOptions) -> Array:
+    """(4, outputs), from the runs (points, outputs) at the sigma points. The rule for one input is never scaled."""
+    return weighted_moments(y, weights) if n == 1 else weighted_moments(y, weights, options.zeta, options.xi)
+
+
 @METHODS.register
-class Qpem(PointEstimate[QpemOptions]):
+class Qpem(PointEstimate[SweptQpemOptions]):
     name = "qpem"
     title = "QPEM"
     summary = "Four moments from 2n² + 1 fixed runs, as published. Good for smooth models, but gives no error bar."
@@ -120,7 +125,7 @@ class Qpem(PointEstimate[QpemOptions]):
 
     @property
     def further_radii(self) -> list[float]:
-        if self.inputs.dimension in _WITHOUT_AXES or not isinstance(self.options, SweptQpemOptions):
+        if self.inputs.dimension in _WITHOUT_AXES:
             return []
         return sorted(set(self.options.sweep_r or ()) - {self.options.r})
 
@@ -142,9 +147,7 @@ class Qpem(PointEstimate[QpemOptions]):
         return True
 
     def moments(self, y: Array, weights: Array) -> Array:
-        if self.inputs.dimension == 1:
-            return weighted_moments(y, weights)
-        return weighted_moments(y, weights, self.options.zeta, self.options.xi)
+        return scaled_moments(y, weights, self.inputs.dimension, self.options)
 
     def run(self, context: Context) -> Findings:
         n, design = self.inputs.dimension, self.design()

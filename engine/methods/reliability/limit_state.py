@@ -9,7 +9,7 @@ from engine.common.arrays import Array
 from engine.common.errors import AnalysisError
 from engine.common.numbers import counted, shown
 from engine.inputs import InputModel
-from engine.methods.base import Context
+from engine.methods.base import Context, event_values
 from engine.methods.reliability.cloud import Cloud
 from engine.methods.results import Estimate, Notice, Reliability
 
@@ -97,8 +97,7 @@ class LimitState:
         return np.clip(margins, -_LARGEST_MARGIN, _LARGEST_MARGIN)
 
     def _values(self, x: Array, y: Array) -> dict[str, Array]:
-        values = dict(zip(self.context.outputs, y.T, strict=True))
-        return values if self.event.used <= values.keys() else self.inputs.values(x) | values
+        return event_values(self.event, self.inputs, x, self.context.named(y))
 
     def publish(self, reliability: Reliability) -> None:
         self.context.publish(Estimate(runs=self.runs, reliability=reliability))

@@ -1,7 +1,7 @@
 """The model's slopes in physical space, by differences that survive rounded outputs and narrow deck fields."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,74 +9,15 @@ from engine.common.arrays import Array
 from engine.inputs import InputModel
 from engine.methods.reliability.geometry import length, scattered
 from engine.methods.reliability.limit_state import LimitState
+from engine.methods.reliability.planes import COARSE, GOOD, Plane, Run
 
 _STEPS = (1e-4, 0.01, 0.1, 0.4)  # in standard deviations; only a formula starts with the first
-_COARSE = 0.05  # from here on, differences are central and the inputs are round numbers
-_GOOD = 0.02  # relative error of a gradient; its square is about the relative error of beta
 _MOST_DIGITS = 9
 _SIDESTEP = 6.0  # difference steps by which a kink is avoided
 
 
 class NoSlopes(Exception):
     """The runs on both sides of a point failed."""
-
-
-@dataclass(frozen=True)
-class Run:
-    x: Array
-    margin: float
-    y: Array
-
-
-@dataclass(frozen=True)
-class Plane:
-    """The margin to first order in x, about a run."""
-
-    base: Run
-    slope: Array
-    output_slopes: Array  # (outputs, dimension)
-    scales: Array  # the change of each input that counts as one standard deviation here
-    step: float
-    error: float = 0.0  # of the slopes, relative to their length
-    rounded: bool = False  # whether that error is put down to too few digits, and not to a bend
-    asymmetry: float = 0.0  # of central differences: 0 on a plane, about 1 on a kink
-    by_kink: bool = False  # the base was moved off a kink
-
-    def __call__(self, x: Array) -> Array:
-        return np.asarray(self.base.margin + (x - self.base.x) @ self.slope)
-
-    @property
-    def steepness(self) -> float:
-        return length(self.slope * self.scales)
-
-    @property
-    def coarse(self) -> bool:
-        """Whether it was taken with the long, central steps that rounding calls for."""
-        return self.step >= _COARSE
-
-    @property
-    def noisy(self) -> bool:
-        """Whether the model has too few digits for short differences."""
-        return self.coarse or (self.rounded and self.error > _GOOD)
-
-    @property
-    def straddles(self) -> bool:
-        """Whether the differences may lie across a kink, and mix the slopes of its two sides."""
-        return self.error > 4 * _GOOD and not self.rounded
-
-    @property
-    def at_jump(self) -> bool:
-        """Whether the outputs move in steps, and longer differences did not cure it."""
-        return self.rounded and self.error >= (1 if self.coarse else 5 * _GOOD)
-
-    @property
-    def noise(self) -> float:
-        """How far rounding may seem to move the limit state, in standard deviations."""
-        return self.step * max(min(self.error, 0.5), 0.2 * self.coarse)
-
-    def change_to(self, other: "Plane") -> float:
-        """Of the slopes, relative to their length."""
-        return length((other.slope - self.slope) * self.scales) / (self.steepness or math.nan)
 
 
 def local_spreads(inputs: InputModel, x: Array) -> Array:
@@ -105,14 +46,22 @@ class Lineariser:
 
     def coarsen(self) -> bool:
         """Take longer steps from now on, if there are any and noise may be the trouble."""
-        if len(self._steps) == 1 or (self._precise and self._steps[1] >= _COARSE):
+        if len(self._steps) == 1 or (self._precise and self._steps[1] >= COARSE):
             return False
         self._steps = self._steps[1:]
         return True
 
     def at(self, run: Run) -> Plane:
         """Its slopes are all zero where the model is flat."""
-        best = self._differences(run, self._steps[0])
+        best = self._with_longer_steps(run, self._off_kinks(run, self._differences(run, self._steps[0])))
+        if best.error < 0.25:
+            self._steps = [step for step in self._steps if step >= best.step]
+            self._proven, self._last = True, best
+            self._precise |= not best.coarse and best.error < GOOD / 5 and not best.rounded
+        return best
+
+    def _off_kinks(self, run: Run, best: Plane) -> Plane:
+        """That plane, or a much better one from a little to the side, if its differences lie across a kink."""
         for _ in range(2 if self._limit.context.slow and not self._proven else 3):
             if best.coarse or not best.straddles:
                 break
@@ -125,8 +74,12 @@ class Lineariser:
                     best = moved
                 elif best.change_to(moved) < 3 * best.error < 0.6:  # a bend or noise, and no kink
                     break
+        return best
+
+    def _with_longer_steps(self, run: Run, best: Plane) -> Plane:
+        """That plane, or one with the first longer step that overcomes the model's rounding."""
         for step in self._steps[1:]:
-            enough = (5 if self._proven else 2.5 if best.coarse else 1) * _GOOD
+            enough = (5 if self._proven else 2.5 if best.coarse else 1) * GOOD
             at_kink = self._precise and best.steepness and not best.rounded
             if best.error <= enough or at_kink:
                 break
@@ -134,10 +87,6 @@ class Lineariser:
             blurs_kink = best.straddles and coarser.asymmetry > 0.4
             if coarser.error < 0.6 * best.error and not blurs_kink:
                 best = coarser
-        if best.error < 0.25:
-            self._steps = [step for step in self._steps if step >= best.step]
-            self._proven, self._last = True, best
-            self._precise |= not best.coarse and best.error < _GOOD / 5 and not best.rounded
         return best
 
     def _run(self, x: Array) -> Run:
@@ -151,12 +100,13 @@ class Lineariser:
         return np.clip(steps, down, up)
 
     def _differences(self, base: Run, step: float) -> Plane:
+        """Forward differences for a short step, in standard deviations, and central ones for a coarse step."""
         x, n = base.x, len(base.x)
         # Near the end of a range the local spread vanishes, and a step of that size would be rounded away.
         scales = np.maximum(local_spreads(self._limit.inputs, x), np.minimum(self._spreads, np.abs(x)))
         scales = np.maximum(scales, np.maximum(1e-13 * np.abs(x) / step, 1e-300))
         steps = step * scales * np.where(x > self._medians, -1, 1)
-        if step < _COARSE:
+        if step < COARSE:
             steps, weights = steps * (0.5 + 0.6 * np.abs(scattered(n, 2))), scattered(n)
         else:  # round numbers pass through a narrow field of a deck unchanged
             grid = 10 ** np.floor(np.log10(np.abs(steps)))
@@ -166,24 +116,29 @@ class Lineariser:
                 base, x = moved, rounded
             weights = np.sign(scattered(n))
         steps = self._within_bounds(x, steps)
-        spans, ends = self._ends(base, steps, central=step >= _COARSE)
+        spans, ends = self._ends(base, steps, central=step >= COARSE)
         changes, outputs = ends[0] - ends[1], ends[:, :, 1:].reshape(2 * n, -1)
         plane = Plane(base, changes[:, 0] / spans, changes[:, 1:].T / spans, scales, step)
-        if step >= _COARSE:
+        if step >= COARSE:
             asymmetry = length(ends[:, :, 0].sum(axis=0) - 2 * base.margin) / (length(changes[:, 0]) or math.inf)
             plane = replace(plane, base=self._unrounded(base, outputs), asymmetry=asymmetry)
-        is_jump = step >= _COARSE and len(np.unique(np.vstack([outputs, base.y]), axis=0)) == 2
+        is_jump = step >= COARSE and len(np.unique(np.vstack([outputs, base.y]), axis=0)) == 2
+        return self._judged(plane, outputs, is_jump, steps * weights)
+
+    def _judged(self, plane: Plane, outputs: Array, is_jump: bool, check: Array) -> Plane:
+        """With its error, from the `outputs` of its differences and, if they allow, a run at the offset `check`."""
+        step = plane.step
         if not plane.steepness or (is_jump and step == self._steps[-1]):
-            return replace(plane, error=math.inf, rounded=step >= _COARSE)
+            return replace(plane, error=math.inf, rounded=step >= COARSE)
         if is_jump:
             return replace(plane, error=1.0, rounded=True)
-        if self._last and self._last.step == step and plane.change_to(self._last) < _GOOD / 2:
+        if self._last and self._last.step == step and plane.change_to(self._last) < GOOD / 2:
             return replace(plane, error=self._last.error, rounded=self._last.rounded)
-        rounding = self._rounding(outputs, plane) if step < _COARSE else 0.0
-        if rounding > _GOOD or (rounding := max(rounding, self._overlooked(plane))) > _GOOD:
+        rounding = self._rounding(outputs, plane) if step < COARSE else 0.0
+        if rounding > GOOD or (rounding := max(rounding, self._overlooked(plane))) > GOOD:
             return replace(plane, error=rounding, rounded=True)
-        error = max(rounding, self._discrepancy(plane, steps * weights))
-        return replace(plane, error=error, rounded=step >= _COARSE or rounding > max(error / 4, _GOOD / 20))
+        error = max(rounding, self._discrepancy(plane, check))
+        return replace(plane, error=error, rounded=step >= COARSE or rounding > max(error / 4, GOOD / 20))
 
     def _ends(self, base: Run, steps: Array, central: bool) -> tuple[Array, Array]:
         """Each input's span, and at its ends the margin followed by the outputs: (2, dimension, 1 + outputs)."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.common.arrays import Array
 from engine.methods.reliability.geometry import Pieces, length
-from engine.methods.reliability.linearisation import Plane
+from engine.methods.reliability.planes import Plane
 from engine.methods.reliability.rays import Space
 
 _REMEMBERED = 12

@@ -8,7 +8,8 @@ from engine.common.arrays import Array
 from engine.formula import Expression
 from engine.methods.reliability.geometry import Nearest, nearest_point
 from engine.methods.reliability.limit_state import LimitState
-from engine.surrogates.emulator import Contest, Emulator
+from engine.surrogates.contest import Contest
+from engine.surrogates.emulator import Emulator
 from engine.surrogates.scales import has_one_sign
 
 _REACH = 2.0  # standard deviations, over which an output's doubt is carried through the event

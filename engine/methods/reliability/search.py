@@ -25,8 +25,9 @@ from engine.methods.reliability.geometry import (
     unit,
 )
 from engine.methods.reliability.limit_state import ON_THE_LIMIT
-from engine.methods.reliability.linearisation import Lineariser, NoSlopes, Plane
+from engine.methods.reliability.linearisation import Lineariser, NoSlopes
 from engine.methods.reliability.local_models import curved_model, faceted_model, flat_model
+from engine.methods.reliability.planes import Plane
 from engine.methods.reliability.rays import Ray, Space, Visit
 
 _ALIGNED = 0.005  # radians between a design point and its gradient

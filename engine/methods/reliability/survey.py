@@ -11,7 +11,8 @@ from engine.common.errors import AnalysisError
 from engine.common.numbers import counted
 from engine.methods.reliability.geometry import FARTHEST, angle, gradients, length, scattered, unit
 from engine.methods.reliability.limit_state import LimitState, OutOfRuns
-from engine.methods.reliability.linearisation import Lineariser, Plane
+from engine.methods.reliability.linearisation import Lineariser
+from engine.methods.reliability.planes import Plane
 from engine.methods.reliability.rays import Space, Visit
 from engine.methods.reliability.search import DesignPoint, Search, Stuck
 

@@ -7,12 +7,13 @@ from scipy.special import bdtrik, betaincinv, ndtri
 
 from engine.common.arrays import Array
 from engine.common.numbers import shown
+from engine.methods.base import ALL_FAILURES
 from engine.methods.results import QUANTILE_LEVELS, Histogram, Interval, Notice, OutputSummary, Reliability
 
 
-def with_distribution(summary: OutputSummary, values: Array) -> OutputSummary:
-    """Add the quantiles that the sample reaches, their distribution-free intervals, and a histogram."""
-    ordered, count = np.sort(values), len(values)
+def with_distribution(summary: OutputSummary, ordered: Array) -> OutputSummary:
+    """Add the quantiles that a sorted sample reaches, their distribution-free intervals, and a histogram."""
+    count = len(ordered)
     quantiles, intervals = {}, {}
     for level in QUANTILE_LEVELS:
         if count * min(level, 1 - level) < 1 - 1e-9:
@@ -64,8 +65,7 @@ def probability_warnings(hits: int, count: int, unknown: int) -> list[Notice]:
         message = f"None of the {count:,} runs reached failure. The probability is not zero: it is below {bound}."
         return [Notice(code="no-failures", message=f"{message} {next_step}")]
     if hits == count:
-        message = "Every run reached failure. Check that the event is written so that it is true at failure."
-        return [Notice(code="all-failures", message=message)]
+        return [ALL_FAILURES]
     if hits < 10:
         message = f"Only {hits} of the {count:,} runs reached failure, so the probability is rough."
         return [Notice(code="few-failures", message=f"{message} {next_step}")]

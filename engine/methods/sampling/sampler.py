@@ -16,7 +16,7 @@ from pydantic import Field
 from engine.common.arrays import Array
 from engine.common.errors import AnalysisError, InputError
 from engine.inputs import InputModel
-from engine.methods.base import Context, Cost, Method, OptionalEvent, Options, Seed
+from engine.methods.base import Context, Cost, Method, OptionalEvent, Options, Seed, event_values
 from engine.methods.covariance import covariance_details
 from engine.methods.physical_ranges import (
     MOST_VALUES_CHECKED,
@@ -140,9 +140,8 @@ class Sampler(Method[SamplingOptions]):
         hits = 0
         if context.event:
             good = ~np.isnan(y[:, 0])
-            values = self.event_values(context, x, y) if good.all() else self.event_values(context, x[good], y[good])
-            if np.isnan(context.event.margin(values)).any():
-                raise AnalysisError("The failure event is undefined for some runs. Check its roots and logarithms.")
+            rows = slice(None) if good.all() else good  # a slice copies nothing
+            values = event_values(context.event, self.inputs, x[rows], context.named(y[rows]))
             hits = int(context.event.occurs(values).sum())
         return Tally.of(y, self.groups, hits)
 

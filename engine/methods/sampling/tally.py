@@ -55,16 +55,11 @@ class Tally:
             values[0] += self.origin
         keys = MOMENTS if self.count >= LEAST_FOR_SHAPE else MOMENTS[:2]
         known = np.isfinite(low) & np.isfinite(high)
-        return [
-            summary_of(moments[:, k]).model_copy(
-                update={
-                    "intervals": {
-                        key: (float(low[m, k]), float(high[m, k])) for m, key in enumerate(keys) if known[m, k]
-                    }
-                }
-            )
-            for k in range(len(self.origin))
-        ]
+        summaries = []
+        for k in range(len(self.origin)):
+            intervals = {key: (float(low[m, k]), float(high[m, k])) for m, key in enumerate(keys) if known[m, k]}
+            summaries.append(summary_of(moments[:, k]).model_copy(update={"intervals": intervals}))
+        return summaries
 
 
 def moments_from_sums(sums: Array) -> Array:

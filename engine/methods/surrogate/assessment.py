@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.common.arrays import Array
-from engine.methods.surrogate.integration import Density, Points, Sample, moments_of
+from engine.methods.surrogate.integration import INTEGRATION_CAUTION, Density, Points, Sample, moments_of
 
 NORMAL_95 = 1.96
 SURVEY_SIZE = 2048
@@ -101,7 +101,8 @@ class Assessment:
     @cached_property
     def half_widths(self) -> Array:
         tails = self.tail_errors * self.tail_caution
-        parts = [self.surrogate_errors, *tails, self.sample.moment_errors * 1.3, tolerances(self.moments, _FINEST)]
+        integration = self.sample.moment_errors * INTEGRATION_CAUTION
+        parts = [self.surrogate_errors, *tails, integration, tolerances(self.moments, _FINEST)]
         return np.asarray(np.hypot.reduce(parts, axis=0))
 
     @property

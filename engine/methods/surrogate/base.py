@@ -4,7 +4,9 @@ from abc import abstractmethod
 from typing import Annotated, ClassVar
 
 import numpy as np
+import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
 from pydantic import Field
+from threadpoolctl import threadpool_limits
 
 from engine.common.errors import InputError
 from engine.inputs import InputModel
@@ -38,8 +40,5 @@ class SurrogateMethod(Method[OptionsT]):
 
     def run(self, context: Context) -> Findings:
         """On one thread, since the order of a sum would change the chosen points, and waste the ledger's runs."""
-        import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
-        from threadpoolctl import threadpool_limits
-
         with threadpool_limits(1, "blas"), np.errstate(under="ignore"):
             return self.analyse(context)

@@ -74,8 +74,10 @@ class Campaign:
         self._judges = np.append(self._judges, np.ones(len(z), bool) if judges is None else judges)
 
     def learn(self, fraction: float | None, thorough: bool = False) -> None:
+        if not self.can_fit:
+            return
         worked = self.worked
-        for (name, learner), y in zip(self.learners.items(), self.y[worked].T, strict=True) if self.can_fit else ():
+        for (name, learner), y in zip(self.learners.items(), self.y[worked].T, strict=True):
             self.context.monitor.progress(f"Fitting {name} to {counted(len(y), 'run')}", fraction)
             learner.learn(self._failures, y, self._judges[worked], thorough)
 
@@ -98,7 +100,7 @@ class Campaign:
     def evidence(self) -> Evidence:
         surrogates: dict[str, Surrogate] = {name: each.fit for name, each in self.learners.items() if each.fit}
         worked = self.worked
-        outputs = dict(zip(self.context.outputs, self.y[worked].T, strict=True))
+        outputs = self.context.named(self.y[worked])
         reach = self.explorer.reach(self.z[worked])
         return Evidence(self.integrator, self.runs, self.x[worked], outputs, surrogates, reach)
 

@@ -10,9 +10,10 @@ from engine.common.arrays import Array
 from engine.common.errors import AnalysisError
 from engine.common.numbers import shown
 from engine.formula import Event
+from engine.methods.base import ALL_FAILURES, event_values
 from engine.methods.results import Notice, Reliability
 from engine.methods.surrogate.assessment import Surrogate
-from engine.methods.surrogate.integration import Density, Integrator, Points, Sample, half_width
+from engine.methods.surrogate.integration import INTEGRATION_CAUTION, Density, Integrator, Points, Sample, half_width
 
 _SIZE = 2**12  # in each scramble
 _LEVELS = 8
@@ -33,7 +34,7 @@ class _Margin:
     def values(self, points: Points) -> dict[str, Array]:
         values = {name: np.full(len(points.x), value) for name, value in self.constants.items()}
         values |= {name: surrogate.scattered(points) for name, surrogate in self.surrogates.items()}
-        return values if self.event.used <= values.keys() else self.inputs.values(points.x) | values
+        return event_values(self.event, self.inputs, points.x, values)
 
     def __call__(self, points: Points) -> Array:
         return self.event.margin(self.values(points))
@@ -68,19 +69,18 @@ def event_probability(
     pf = sample.probability(sample.values)
     low, high = _interval(pf, sample, margin, level, integrator.points(density, _SIZE))
     if not reached or not pf:
-        bound = max(high, 0 if margin.surrogates and pf else min(3 / len(x), 1))
+        by_count = min(3 / len(x), 1)  # the 95 % bound after so many safe runs, where the surrogates offer nothing
+        bound = high if margin.surrogates and pf else max(high, by_count)
         seen = "The surrogate does not reproduce the runs that reached" if reached else "No run reached"
         message = (
             f"{seen} failure, and a surrogate cannot be trusted beyond its runs. The probability is below about "
             f"{shown(bound, digits=2)}, unless the model can fail in a way that no run has shown. {_NEXT_STEP}"
         )
-        return Reliability(pf=None, interval=(0, bound), approximation=_BASIS), [
-            Notice(code="beyond-runs", message=message)
-        ]
+        warning = Notice(code="beyond-runs", message=message)
+        return Reliability(pf=None, interval=(0, bound), approximation=_BASIS), [warning]
     warnings = []
     if event.occurs(at_runs).all():
-        message = "Every run reached failure. Check that the event is written so that it is true at failure."
-        warnings.append(Notice(code="all-failures", message=message))
+        warnings.append(ALL_FAILURES)
     elif high > 4 * low:
         message = f"The surrogate is unsure where failure begins, so the probability is rough. {_NEXT_STEP}"
         warnings.append(Notice(code="rough-probability", message=message))
@@ -105,8 +105,9 @@ def _density_near(margin: _Margin, level: float, integrator: Integrator) -> Dens
 
 def _interval(pf: float, sample: Sample, margin: _Margin, level: float, points: Points) -> tuple[float, float]:
     """Adds the probability of the points that the surrogates' errors could move to the other side."""
-    integration = float(half_width((sample.values * sample.weights).sum(axis=1) / sample.weights.sum(axis=1)))
+    by_scramble = (sample.values * sample.weights).sum(axis=1) / sample.weights.sum(axis=1)
+    integration = INTEGRATION_CAUTION * float(half_width(by_scramble))
     margins, probabilities = margin(points) - level, points.weights / points.weights.sum()
     unsure = np.abs(margins) < margin.errors(points)
     inside, outside = (float(probabilities[unsure & side].sum()) for side in (margins <= 0, margins > 0))
-    return max(pf - math.hypot(inside, 1.3 * integration), 0), min(pf + math.hypot(outside, 1.3 * integration), 1)
+    return max(pf - math.hypot(inside, integration), 0), min(pf + math.hypot(outside, integration), 1)

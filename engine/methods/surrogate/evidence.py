@@ -23,7 +23,7 @@ from engine.methods.results import (
 )
 from engine.methods.surrogate.assessment import UNSEEN_SLOPE, Assessment, Surrogate
 from engine.methods.surrogate.event import event_probability
-from engine.methods.surrogate.integration import Density, Integrator, half_width, quantiles_of
+from engine.methods.surrogate.integration import INTEGRATION_CAUTION, Density, Integrator, half_width, quantiles_of
 from engine.methods.surrogate.records import Reach, ShareIntervals, SurrogateCheck, Surrogates
 from engine.methods.surrogate.shares import variance_shares
 
@@ -94,9 +94,10 @@ class Evidence:
         self, surrogate: Surrogate, seed: int
     ) -> tuple[dict[str, dict[str, float]], dict[str, dict[str, Interval]]]:
         shares = variance_shares(surrogate.predict, self.integrator, surrogate.assessment.relative_error, seed)
+        if not shares:
+            return {}, {}
         names, values, intervals = list(self.integrator.inputs.groups), {}, {}
-        for kind, centres in shares.values.items() if shares else ():
-            assert shares
+        for kind, centres in shares.values.items():
             low, high = (np.clip(centres + sign * shares.half_widths[kind], 0, 1).tolist() for sign in (-1, 1))
             values[kind] = dict(zip(names, centres.tolist(), strict=True))
             intervals[kind] = dict(zip(names, zip(low, high, strict=True), strict=True))
@@ -158,7 +159,9 @@ def _with_distribution(summary: OutputSummary, assessment: Assessment) -> Output
         np.array([quantiles_of(each, weights / weights.sum(), levels) for each, weights in scrambles])
     )
     surrogate = np.array([assessment.survey.error_near(value) for value in values])
-    widths = np.hypot(1.3 * integration, surrogate) + UNSEEN_SLOPE * np.abs(values - np.clip(values, *assessment.reach))
+    widths = np.hypot(INTEGRATION_CAUTION * integration, surrogate) + UNSEEN_SLOPE * np.abs(
+        values - np.clip(values, *assessment.reach)
+    )
     keys = [str(level) for level in QUANTILE_LEVELS]
     ends = zip((values - widths).tolist(), (values + widths).tolist(), strict=True)
     update = {

@@ -16,6 +16,7 @@ from engine.methods.moments import standardised
 
 SCRAMBLES = 8
 STUDENT_95 = 2.365  # for the 7 degrees of freedom of the scrambles
+INTEGRATION_CAUTION = 1.3  # widens the half-width that so few scrambles give
 FIRST_SIZE = 2**10  # points in each scramble
 
 _BLOCK = 2**12

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from engine.methods.surrogate.assessment import (
 from engine.methods.surrogate.failures import Failures
 from engine.methods.surrogate.integration import FIRST_SIZE, SCRAMBLES, Density, Integrator, Points
 from engine.methods.surrogate.misses import Misses
-from engine.surrogates.emulator import Contest, Emulator, Mask
+from engine.surrogates.contest import Contest
+from engine.surrogates.emulator import Emulator, Mask
 
 SAFETY = 2.0
 """A process tuned on its own runs is overconfident by about this factor."""
@@ -56,9 +58,12 @@ class Fit:
         return self.emulator.y[judges], self.emulator.left_out_predictions[judges]
 
     def errors(self, points: Points, values: Array) -> Array:
-        """The half-width of each prediction."""
+        return self.errors_at(points.x, values)
+
+    def errors_at(self, x: Array, values: Array) -> Array:
+        """The half-width of each of the predictions `values`."""
         emulator = self.emulator
-        u = emulator.input_scale(points.x)
+        u = emulator.input_scale(x)
         variance = emulator.kriging.variance(u) * (self.caution * emulator.mistrust(u)) ** 2
         variance += emulator.kriging.noise_variance * NORMAL_95**2
         return np.asarray(np.sqrt(variance) * emulator.output_scale.slope(values))
@@ -78,7 +83,7 @@ class Learner:
         if not self.fit or not len(y):
             return
         predicted = self.fit.emulator.predict(x)
-        errors = self.fit.errors(Points(x, x, y, y), predicted) / self.fit.caution
+        errors = self.fit.errors_at(x, predicted) / self.fit.caution
         floor = 1e-6 * self.fit.assessment.moments[1]
         self._misses = y - predicted
         self._surprise = _root_mean_square(self._misses / (errors + floor))
@@ -105,10 +110,7 @@ class Learner:
         if not self.fit:
             return
         integrator, emulator, rough = self._integrator, self.fit.emulator, self.fit.assessment
-
-        def function(points: Points) -> Array:
-            return _with_noise(emulator, points)
-
+        function = self.fit.scattered
         # Turning the axes suits a response to one combination of inputs, and spoils a sum of separate effects.
         densities = [integrator.density_for(function, rough.density, rotated) for rotated in (True, False)]
         trials = [(each, integrator.sample(function, each, 2 * FIRST_SIZE)) for each in densities]
@@ -123,10 +125,7 @@ class Learner:
         integrator, surprise = self._integrator, self._lasting_surprise(emulator)
         # The process knows nothing of the doubt about a knee's place and steepness.
         caution = NORMAL_95 * min(max(surprise, SAFETY), _MOST_SAFETY) * (2 if emulator.form.knee else 1)
-
-        def function(points: Points) -> Array:
-            return _with_noise(emulator, points)
-
+        function = partial(_with_noise, emulator)
         density = integrator.density_for(function, self.fit.assessment.density if self.fit else None)
         sample = integrator.sample(function, density, FIRST_SIZE)
         survey, loads, errors = _surveyed(emulator, integrator, density, sample.moments, caution)

@@ -8,7 +8,12 @@ from engine.common.errors import AnalysisError
 from engine.common.numbers import counted
 from engine.methods.base import METHODS, Context, Cost, OptionalEvent, Options, Seed
 from engine.methods.results import Findings
+from engine.methods.surrogate.assessment import varies
 from engine.methods.surrogate.base import SurrogateMethod, WithSensitivity
+from engine.methods.surrogate.evidence import Evidence
+from engine.methods.surrogate.expansion import ChaosSurrogate
+from engine.methods.surrogate.integration import Integrator, NormalSequence
+from engine.methods.surrogate.placement import Explorer
 from engine.methods.surrogate.records import Expansion, Expansions
 
 _FEWEST_SAMPLES = 8
@@ -44,12 +49,6 @@ class PolynomialChaos(SurrogateMethod[ChaosOptions]):
         return [few] * (self.options.samples < 3 * self.inputs.dimension) + super().cautions()
 
     def analyse(self, context: Context) -> Findings:
-        from engine.methods.surrogate.assessment import varies
-        from engine.methods.surrogate.evidence import Evidence
-        from engine.methods.surrogate.expansion import ChaosSurrogate
-        from engine.methods.surrogate.integration import Integrator, NormalSequence
-        from engine.methods.surrogate.placement import Explorer
-
         options, n = self.options, self.inputs.dimension
         z = NormalSequence(n, options.seed, 4).take(0, options.samples)
         x = self.inputs.to_physical(z)
@@ -59,7 +58,7 @@ class PolynomialChaos(SurrogateMethod[ChaosOptions]):
         if worked.sum() < _FEWEST_SAMPLES:
             raise AnalysisError(f"Only {worked.sum()} of {counted(len(y), 'run')} succeeded: too few for a polynomial.")
         integrator, surrogates = Integrator(self.inputs, options.seed, context.monitor), {}
-        outputs = dict(zip(context.outputs, y[worked].T, strict=True))
+        outputs = context.named(y[worked])
         for number, (name, values) in enumerate(outputs.items()):
             context.monitor.progress(
                 f"Fitting {name} to {counted(len(values), 'run')}", 0.1 + 0.8 * number / len(outputs)

@@ -80,23 +80,21 @@ def probes(fit: Fit, inputs: InputModel, tolerance: float) -> list[tuple[float, 
     assessment, found = fit.assessment, []
     values, probabilities = assessment.sample.ordered
     mean, std, _, _ = assessment.moments
+    if not std > 0:
+        return []
     allowed = np.maximum(tolerances(assessment.moments, tolerance), assessment.surrogate_errors)
-    for side, sign in enumerate((-1, 1)) if std > 0 else ():
-
-        def outwards(y: Array, sign: int = sign) -> Array:
-            return np.asarray(sign * (y - mean) / std)
-
-        outward, masses = outwards(values[::sign]), probabilities[::sign]
-        reached = float(outwards(np.array(assessment.reach[side])))
+    for side, sign in enumerate((-1, 1)):
+        # Outputs are measured in standard deviations from the mean, outwards on this side.
+        outward, masses = sign * (values[::sign] - mean) / std, probabilities[::sign]
+        reached = float(sign * (assessment.reach[side] - mean) / std)
         urgency = max((assessment.tail_errors[side] / allowed).max() / 0.4, masses[outward > reached].sum() / 3e-4)
-        target = _far_enough(outward, masses, 0.15 * allowed[3])
-        target = min(target, reached + fit.barriers[side])
         if urgency <= 1:
             continue
+        target = min(_far_enough(outward, masses, 0.15 * allowed[3]), reached + fit.barriers[side])
         survey = assessment.survey
-        rays = survey.points.z[np.argsort(-outwards(survey.values), kind="stable")[:_RAYS]]
+        rays = survey.points.z[np.argsort(-sign * survey.values, kind="stable")[:_RAYS]]
         z = np.clip(np.concatenate([rays * each for each in _RAY_STEPS]), -_FARTHEST_CHOSEN, _FARTHEST_CHOSEN)
-        offered = outwards(fit.emulator.predict(inputs.to_physical(z)))
+        offered = sign * (fit.emulator.predict(inputs.to_physical(z)) - mean) / std
         if (target := min(target, offered.max())) > reached + 0.05:
             likeliest = np.argmin(np.where(offered >= target, (z * z).sum(axis=1), np.inf))
             found.append((float(urgency), z[likeliest]))

@@ -5,9 +5,10 @@ import numpy as np
 from engine.common.charts import ORANGE
 from engine.methods.base import METHODS, Context, Cost, Seed
 from engine.methods.point_estimates.design import summaries
-from engine.methods.point_estimates.qpem import Qpem, QpemOptions, point_count, sigma_points
+from engine.methods.point_estimates.qpem import QpemOptions, point_count, scaled_moments, sigma_points
 from engine.methods.results import Findings
 from engine.methods.surrogate.base import SurrogateMethod, WithSensitivity
+from engine.methods.surrogate.campaign import Campaign
 from engine.methods.surrogate.records import PlainQpem
 
 _EXPLORING_SHARES = ((0.5, 0.0), (0.34, 0.1), (0.1, 0.2))  # of each chosen batch: far out, and evenly spread
@@ -33,8 +34,6 @@ class RefinedQpem(SurrogateMethod[RefinedOptions]):
         return Cost(point_count(n) + 4 * n)
 
     def analyse(self, context: Context) -> Findings:
-        from engine.methods.surrogate.campaign import Campaign
-
         n, options = self.inputs.dimension, self.options
         campaign = Campaign(self.inputs, context, options.seed)
         sparse, weights = sigma_points(n, options.r)
@@ -54,7 +53,7 @@ class RefinedQpem(SurrogateMethod[RefinedOptions]):
         campaign.publish()
         plain = []
         if campaign.worked[: len(weights)].all():
-            moments = Qpem(options, self.inputs).moments(campaign.y[: len(weights)], weights)
+            moments = scaled_moments(campaign.y[: len(weights)], weights, n, options)
             plain.append(PlainQpem(outputs=summaries(context.outputs, moments)))
         next_step = "Use adaptive runs, which go on until the answer is settled, or sampling if runs are cheap."
         seed = options.seed if options.sensitivity else None

@@ -7,8 +7,11 @@ from engine.common.numbers import counted
 from engine.inputs import InputModel
 from engine.methods.base import METHODS, Context, Cost, Options, Seed
 from engine.methods.results import Findings, Notice
-from engine.methods.surrogate import adaptive
+from engine.methods.surrogate.adaptive import DEFAULT_TOLERANCE, MOST_INPUTS
+from engine.methods.surrogate.assessment import Assessment
 from engine.methods.surrogate.base import SurrogateMethod
+from engine.methods.surrogate.batches import MOST_RUNS, Batch, batch_width, refuse_small_budget, run_until
+from engine.methods.surrogate.campaign import Campaign
 from engine.methods.surrogate.records import Batches
 
 _GOOD_ENOUGH = 0.01  # the surrogate's typical error over the std; a share then errs by 0.01 at most
@@ -17,12 +20,12 @@ _GOOD_ENOUGH = 0.01  # the surrogate's typical error over the std; a share then 
 class SensitivityOptions(Options):
     samples: int = Field(
         default=500,
-        le=adaptive.MOST_RUNS,
+        le=MOST_RUNS,
         title="Most runs",
         description="It stops sooner once the shares are settled.",
     )
     seed: Seed = 0
-    batch: adaptive.Batch = None
+    batch: Batch = None
 
 
 @METHODS.register
@@ -36,26 +39,23 @@ class Sensitivity(SurrogateMethod[SensitivityOptions]):
     rank = 200
     colour = SKY
     options_type = SensitivityOptions
-    most_inputs = adaptive.MOST_INPUTS
+    most_inputs = MOST_INPUTS
 
     def __init__(self, options: SensitivityOptions, inputs: InputModel) -> None:
         super().__init__(options, inputs)
-        adaptive.refuse_small_budget(options.samples, inputs, "samples")
+        refuse_small_budget(options.samples, inputs, "samples")
 
     def cost(self) -> Cost:
         return Cost(self.options.samples, exact=False)
 
     def analyse(self, context: Context) -> Findings:
-        from engine.methods.surrogate.assessment import Assessment
-        from engine.methods.surrogate.campaign import Campaign
-
         def is_enough(assessment: Assessment) -> bool:
-            return assessment.relative_error <= _GOOD_ENOUGH or not assessment.needs_runs(adaptive.DEFAULT_TOLERANCE)
+            return assessment.relative_error <= _GOOD_ENOUGH or not assessment.needs_runs(DEFAULT_TOLERANCE)
 
-        options, width = self.options, adaptive.batch_width(self.options.batch, context)
+        options, width = self.options, batch_width(self.options.batch, context)
         campaign = Campaign(self.inputs, context, options.seed)
         warnings = []
-        if not adaptive.run_until(campaign, is_enough, options.samples, width):
+        if not run_until(campaign, is_enough, options.samples, width):
             message = (
                 f"The limit of {counted(options.samples, 'run')} was reached before the shares were settled. "
                 "Where their intervals overlap, the ranking is open: raise the limit and run again."

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from engine.common.errors import Cancelled
 from engine.common.monitor import Monitor
 from engine.surrogates.kernels import Kernel
-from engine.surrogates.kriging import Kriging, fit_kriging, linear_trend
+from engine.surrogates.kriging import Kriging, linear_trend
 from engine.surrogates.likelihood import _Likelihood, tune
 
 PROFILES = {
@@ -16,6 +16,10 @@ PROFILES = {
     "matern52": lambda d: (1 + d + d**2 / 3) * np.exp(-d),
     "matern32": lambda d: (1 + d) * np.exp(-d),
 }
+
+
+def fit_kriging(u, y, monitor=None):
+    return Kriging(u, y, tune(u, y, linear_trend(u), "gaussian", monitor=monitor), monitor=monitor)
 
 
 def wavy(u):

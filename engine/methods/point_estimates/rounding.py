@@ -6,21 +6,11 @@ import numpy as np
 
 from engine.common.arrays import Array
 from engine.common.numbers import shown
+from engine.methods.digits import last_digits
 from engine.methods.results import Notice, OutputSummary
 
 _LEAST_STABILITY_FACTOR = 5  # below it, rounding matters no more than in sampling
 _TOLERATED = 0.01  # of the standard deviation
-
-
-def last_digits(values: Array) -> tuple[int, Array] | None:
-    """The significant digits that values were printed with, and what their last is worth; None if not rounded."""
-    sizes = np.abs(values)
-    decades = np.floor(np.log10(np.where(sizes > 1e-290, sizes, 1)))
-    for digits in range(2, 11):
-        steps = 10.0 ** (decades + 1 - digits)
-        if np.abs(values / steps - np.round(values / steps)).max() < 10.0 ** (digits - 14):
-            return digits, np.where(sizes > 1e-290, steps, 0)
-    return None
 
 
 def rounding_warnings(name: str, summary: OutputSummary, values: Array, weights: Array) -> list[Notice]:

@@ -57,7 +57,7 @@ class ReliabilityMethod(Method[OptionsT]):
         return Cost(self.options.max_runs, exact=False)
 
     def run(self, context: Context) -> Findings:
-        limit = LimitState(self.inputs, context, self.options.event, self.options.max_runs)
+        limit = LimitState(self.inputs, context, self.options.event, self.cost().runs)
         # Each run's place follows from the last digits of those before it, and the ledger must find it again.
         with threadpool_limits(1), np.errstate(all="ignore"):
             findings = self.solve(limit)

@@ -18,7 +18,9 @@ def rough_probability(space: Space, point: DesignPoint, linear: bool) -> float |
     If the model has proved `linear` in its inputs this takes no runs. None if too few runs are left, or succeed.
     """
     n, normal, model = space.dimension, point.normals[0], flat_model(space, point.plane)
-    if n == 1 or (not linear and space.limit.left < CHECK_RUNS):
+    if n == 1:
+        return float(ndtr(-point.distance))
+    if not linear and space.limit.left < CHECK_RUNS:
         return None
     across = np.random.default_rng(0).standard_normal(((_FREE_POINTS if linear else CHECK_RUNS) // 2, n))
     across -= np.outer(across @ normal, normal)

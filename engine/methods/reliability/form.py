@@ -82,7 +82,13 @@ def search_warnings(survey: Survey) -> list[Notice]:
 def bend_warnings(survey: Survey) -> list[Notice]:
     point = survey.points[0]
     rough, plane = rough_probability(survey.space, point, survey.linear), beyond(point)
-    ratio = 1.0 if rough is None else rough * (1 - plane) / (plane * (1 - rough) or 1e-300)  # of the odds
+    if rough is None:
+        message = (
+            "Too few runs were left, or succeeded, to check that the limit state stays near FORM's plane. "
+            f"If it bends, the probability can be far off. {CHECK_IT}"
+        )
+        return [] if survey.cut_short else [Notice(code="not-converged", message=message)]
+    ratio = rough * (1 - plane) / (plane * (1 - rough) or 1e-300)  # of the odds
     if 0.5 < ratio < 2:
         return []
     size = "by a factor of two or more" if 0.01 < ratio < 100 else "perhaps by a factor of ten or far more"

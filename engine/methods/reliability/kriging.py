@@ -11,7 +11,7 @@ from engine.common.arrays import Array
 from engine.common.charts import PURPLE
 from engine.common.errors import AnalysisError
 from engine.common.numbers import counted
-from engine.methods.base import METHODS
+from engine.methods.base import METHODS, Cost
 from engine.methods.reliability.assessment import CONFIDENCE, Assessment, assess, exploring_points, instructive_points
 from engine.methods.reliability.base import ReliabilityMethod, SimulationOptions
 from engine.methods.reliability.details import Diagnosis
@@ -40,12 +40,18 @@ class KrigingReliability(ReliabilityMethod[SimulationOptions]):
     colour = PURPLE
     options_type = SimulationOptions
 
+    def cost(self) -> Cost:
+        return Cost(min(self.options.max_runs, _MOST_RUNS), exact=False)
+
     def cautions(self) -> list[str]:
         n = self.inputs.dimension
         needed = _first_runs(n) + 2 * _BATCH
         too_few = f"The surrogate needs at least {needed:,} runs with these inputs. Allow more."
         too_wide = f"With {n:,} inputs the surrogate learns slowly. Importance sampling may need fewer runs."
-        return [too_few] * (self.options.max_runs < needed) + [too_wide] * (n > 40) + super().cautions()
+        too_many = f"The surrogate takes {_MOST_RUNS:,} runs at most. If it needs more, use importance sampling."
+        budget = self.options.max_runs
+        applying = {too_few: budget < needed, too_many: budget > _MOST_RUNS, too_wide: n > 40}
+        return [text for text, applies in applying.items() if applies] + super().cautions()
 
     def solve(self, limit: LimitState) -> Findings:
         return _Learning(limit, self.options).findings()
@@ -63,9 +69,8 @@ class _Learning:
         self._y = np.empty((0, len(limit.context.outputs)))
 
     def findings(self) -> Findings:
-        with self._limit.rationed(_MOST_RUNS):
-            self._start()
-            assessment, converged = self._learn()
+        self._start()
+        assessment, converged = self._learn()
         limit, doubt = self._limit, self._doubt(assessment)
         if doubt > LARGEST_DOUBT:
             raise limit.blocked()

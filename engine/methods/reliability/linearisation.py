@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.common.arrays import Array
 from engine.inputs import InputModel
+from engine.methods.digits import last_decimal
 from engine.methods.reliability.geometry import length, scattered
 from engine.methods.reliability.limit_state import LimitState
 from engine.methods.reliability.planes import COARSE, GOOD, Plane, Run
 
 _STEPS = (1e-4, 0.01, 0.1, 0.4)  # in standard deviations; only a formula starts with the first
-_MOST_DIGITS = 9
 _SIDESTEP = 6.0  # difference steps by which a kink is avoided
 
 
@@ -168,7 +168,7 @@ class Lineariser:
 
     def _unrounded(self, base: Run, outputs: Array) -> Run:
         """The base run, with the digit after its last one restored from the mean of the runs around it."""
-        half = np.array([_last_digit(column) for column in outputs.T]) / 2
+        half = np.array([last_decimal(column) for column in outputs.T]) / 2
         y = base.y + np.clip((outputs - base.y).sum(axis=0) / (len(outputs) + 1), -half, half)
         margin = float(self._limit.margins(base.x[None], y[None])[0])
         return base if math.isnan(margin) else Run(base.x, margin, y)
@@ -184,7 +184,7 @@ class Lineariser:
     def _rounding(self, outputs: Array, plane: Plane) -> float:
         """The error of the slopes that follows from the number of digits in the outputs."""
         base = plane.base
-        nudged = base.y + np.diag([_last_digit(column) for column in outputs.T])
+        nudged = base.y + np.diag([last_decimal(column) for column in outputs.T])
         shifts = self._limit.margins(np.tile(base.x, (len(nudged), 1)), nudged) - base.margin
         return 0.4 * math.sqrt(len(base.x)) * length(np.nan_to_num(shifts)) / (plane.steepness * plane.step)
 
@@ -207,14 +207,3 @@ class Lineariser:
             return 0.0
         moved = self._run(x + self._within_bounds(x, sizes * pattern))
         return float(np.nan_to_num(abs(moved.margin - plane.base.margin)))
-
-
-def _last_digit(values: Array) -> float:
-    """The unit of the last digit that these numbers were printed with; 0 if they have all theirs, or are equal."""
-    if values.min() == values.max():
-        return 0.0
-    magnitude = math.floor(math.log10(np.abs(values).max()))
-    for digit in 10.0 ** (magnitude - np.arange(_MOST_DIGITS)):
-        if np.abs(values / digit - np.round(values / digit)).max() < 1e-5 and np.ptp(values) > digit / 2:
-            return float(digit)
-    return 0.0

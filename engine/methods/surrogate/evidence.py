@@ -185,11 +185,12 @@ def _roughness(assessment: Assessment) -> str:
     """What is too uncertain to rely on, as a phrase; empty if nothing is."""
     if not assessment.moments[1] > 0:
         return "the surrogate finds no pattern in them"
-    if assessment.stray:
-        return "one of them departs from the pattern of the others, as if the model bent in that tail"
     # Without runs at the extremes the shape is always in doubt, however smooth the model is.
     widths = assessment.half_widths if assessment.probed else assessment.surrogate_errors * [1, 1, 0, 0]
-    return _doubt(assessment.moments, widths)
+    doubt = _doubt(assessment.moments, widths)
+    if assessment.stray and not doubt:
+        return "one of them departs from the pattern of the others, as if the model bent there"
+    return doubt
 
 
 def _doubt(moments: Array, widths: Array) -> str:

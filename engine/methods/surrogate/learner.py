@@ -18,7 +18,7 @@ from engine.methods.surrogate.assessment import (
 )
 from engine.methods.surrogate.failures import Failures
 from engine.methods.surrogate.integration import FIRST_SIZE, SCRAMBLES, Density, Integrator, Points
-from engine.methods.surrogate.misses import Misses
+from engine.methods.surrogate.misses import Misses, gross_misses
 from engine.surrogates.contest import Contest
 from engine.surrogates.emulator import Emulator, Mask
 
@@ -104,6 +104,11 @@ class Learner:
         rows = slice(-len(self._misses), None)
         expected = emulator.left_out_errors[rows] * emulator.mistrust(emulator.kriging.u[rows])
         return min(self._surprise, _root_mean_square(self._misses / (expected + 1e-300)))
+
+    def heed_every_miss(self) -> None:
+        """Count any gross miss as a stray run, however little probability it seems to stand for."""
+        if self.fit and gross_misses(*self.fit.validation(), self.fit.assessment.moments).any():
+            self.fit = replace(self.fit, assessment=replace(self.fit.assessment, stray=True))
 
     def polish(self, outputs: int) -> None:
         """Integrate the last fit until the integration adds next to nothing to its intervals."""

@@ -13,10 +13,17 @@ from scipy.special import ndtr
 from engine.common.arrays import Array
 from engine.methods.surrogate.assessment import NORMAL_95, influences
 from engine.methods.surrogate.integration import Sample
+from engine.surrogates.emulator import Mask
 
 _INWARDS = 0.55  # a far run is seldom square on to a bend, which so begins at about this share of its distance
 _OVERLAP = 0.4  # standard deviations
 _GROSS = 0.25  # a miss of this share of the std, or of the run's distance from the mean, is no mere inaccuracy
+
+
+def gross_misses(actual: Array, predicted: Array, moments: Array) -> Mask:
+    """The runs whose predictions from the other runs miss by more than a mere inaccuracy."""
+    mean, std = moments[:2]
+    return np.asarray(np.abs(actual - predicted) > _GROSS * np.maximum(np.abs(predicted - mean), std))
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,6 @@ class Misses:
 
     def strays(self, claimed: Array) -> Array:
         """z of the run, if there is one, whose gross miss alone belies the half-widths that the process claims."""
-        mean, std = self.sample.moments[:2]
-        gross = np.abs(self.actual - self.predicted) > _GROSS * np.maximum(np.abs(self.predicted - mean), std)
+        gross = gross_misses(self.actual, self.predicted, self.sample.moments)
         excess = gross * (NORMAL_95 * self.effects / (claimed + 1e-300)).max(axis=1)
         return self.z[[np.argmax(excess)]] if excess.max() > 1 else self.z[:0]

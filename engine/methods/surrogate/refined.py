@@ -50,6 +50,8 @@ class RefinedQpem(SurrogateMethod[RefinedOptions]):
             campaign.run(z)
         campaign.learn(0.8, thorough=True)
         campaign.finish()
+        for learner in campaign.learners.values():  # no runs are left to find how far a bend extends
+            learner.heed_every_miss()
         campaign.publish()
         plain = []
         if campaign.worked[: len(weights)].all():

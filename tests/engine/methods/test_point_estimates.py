@@ -165,3 +165,13 @@ def test_rounding_is_flagged_where_the_weights_magnify_it(folder, digits, spoilt
     true_std = math.hypot(*(math.sin(i + 1) for i in range(12)))
     assert (max(abs(mean - 100.1234), abs(std - true_std)) > 0.01 * true_std) == spoilt
     assert ("rounding-dominates" in codes(result)) == spoilt
+
+
+def test_rounding_to_fixed_decimals_is_flagged_although_few_values_have_all_the_digits(folder):
+    slopes = [0.8 * math.sin(i + 1) for i in range(12)]
+    terms = " + ".join(f"{slope!r} * x['x{i + 1}']" for i, slope in enumerate(slopes))
+    (folder / "m.py").write_text(f"def f(**x):\n    return round(0.0004 + {terms}, 3)\n")
+    data = formula_project("", normals(12)) | {"model": {"adapter": "python", "file": "m.py", "function": "f"}}
+    result = analyse(data, "smolyak", folder / "p.svine")
+    assert abs(moments(result)[0] - 0.0004) > 0.01 * math.hypot(*slopes)
+    assert "rounding-dominates" in codes(result)

@@ -98,6 +98,14 @@ def test_form_warns_where_its_plane_is_far_off(name):
     assert "curved-limit-state" in codes(analyse(PROBLEMS[name].data, "form", event="y < 0"))
 
 
+def test_form_is_never_silently_far_off_because_the_budget_cut_its_checks():
+    problem = PROBLEMS["RP31"]
+    for budget in range(15, 30):
+        result = analyse(problem.data, "form", event="y < 0", max_runs=budget)
+        assert result.status != "ok" and result.runs <= budget
+    assert result.reliability.pf > 5 * problem.pf
+
+
 def test_importance_factors_do_not_follow_the_order_of_correlated_inputs():
     more = {"dependence": [{"kind": "correlation", "measure": "pearson", "pairs": [["x1", "x2", 0.8]]}]}
     for inputs in (normals(3), normals(3)[::-1]):

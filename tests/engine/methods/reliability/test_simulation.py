@@ -1,10 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.special import ndtr
 
 from engine.methods.reliability.details import RunCloud
+from engine.study import Study
 from tests.reliability_problems import PROBLEMS, problem, total
-from tests.support import analyse, codes, example_data, formula_project, normals
+from tests.support import analyse, codes, example_data, formula_project, normals, using
 
 SAMPLERS = ["importance", "subset"]
 ALL = [*SAMPLERS, "kriging-reliability"]
@@ -92,3 +95,9 @@ def test_kriging_learns_the_members_of_a_system_apart():
 def test_kriging_follows_an_output_over_many_powers_of_ten():
     case = problem("", "y = exp(-3 * (x1 + x2)) - exp(-12 * sqrt(2))", 2, ndtr(-4))
     assert solve(case, "kriging-reliability").reliability.pf == pytest.approx(case.pf, rel=0.1)
+
+
+def test_kriging_states_the_most_runs_that_it_can_use():
+    data = using(PROBLEMS["RP22"].data, "kriging-reliability", event="y < 0", max_runs=50_000)
+    method = Study(data, Path("unsaved.svine")).select()[0].method
+    assert str(method.cost()) == "at most 3,000 runs" and "3,000" in method.cautions()[0]

@@ -11,7 +11,7 @@ from engine.methods.covariance import Covariance
 from engine.methods.results import MOMENTS
 from engine.methods.surrogate.records import PlainQpem, Surrogates
 from tests.benchmarks.surrogate_references import STORE
-from tests.benchmarks.surrogate_studies import TUNING, lognormal, several
+from tests.benchmarks.surrogate_studies import HELD_OUT, TUNING, lognormal, several
 from tests.support import analyse, codes, example_data, formula_project, moments, normals, variable
 
 BRUTE_FORCE = json.loads(STORE.read_text())
@@ -107,6 +107,12 @@ def test_too_few_successes_is_an_error():
 def test_a_rough_model_is_admitted_with_the_next_step(name):
     warning = refined(TUNING[name]).warnings[0]
     assert warning.code == "rough-model" and "adaptive runs" in warning.message
+
+
+@pytest.mark.parametrize(("name", "seed"), [("jump-in-tail", 0), ("uplift-in-tail", 7)])
+def test_a_run_that_the_others_do_not_foretell_is_admitted(name, seed):
+    result = refined(HELD_OUT[name], seed=seed)
+    assert holds(result, BRUTE_FORCE[name]["true"]) or "rough-model" in codes(result)
 
 
 def test_yield_in_the_tail_is_found():

@@ -28,7 +28,7 @@ def run_window(file: str | None) -> int:
         return 2
     start_logging()
     application = start_application()
-    from PySide6.QtCore import QEvent, QTimer
+    from PySide6.QtCore import QTimer
 
     from gui.tasks import stop_all_tasks
     from gui.window import FileOpener, MainWindow
@@ -44,8 +44,6 @@ def run_window(file: str | None) -> int:
     status = application.exec()
     window.projects.keep_unsaved_work()
     stop_all_tasks()
-    window.deleteLater()  # while Qt still has its event loop
-    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.unfreeze()  # or pyvinecopulib prints pages about objects that were never freed
     return status
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QEventLoop, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
     QColor,
@@ -28,6 +28,7 @@ _ROOM_UNDER_HEADING, _BLOCKS_KEPT = 120, 4
 
 
 def write_pdf(study: Study, target: Path, monitor: Monitor) -> None:
+    QEventLoop()  # gives this thread what the text layout's timers need, or Qt complains of each
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)

@@ -12,13 +12,13 @@ from gui.widgets.basic import Index, tooltip
 from gui.widgets.table import ROOT
 
 _Role = Qt.ItemDataRole
-_WIDEST = 180
+_WIDEST, _PADDING = 180, 16  # pixels
 
 
 class _Model(QAbstractTableModel):
     def __init__(self, table: Table, parent: QTableView) -> None:
         super().__init__(parent)
-        self.table = table
+        self.table, self._view = table, parent
         self._rejected = [{line for line, _ in column.rejected} for column in table.columns]
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -49,12 +49,16 @@ class _Model(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             return str(self.table.lines[section]) if role == _Role.DisplayRole else None
         column = self.table.columns[section]
-        text = f"{column.name}\n{column.unit if column.kind == 'number' else f'({column.kind})'}"
+        lines = column.name, column.unit if column.kind == "number" else f"({column.kind})"
         if role == _Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignRight if column.kind == "number" else Qt.AlignmentFlag.AlignLeft
         if role == _Role.ToolTipRole:
-            return tooltip(text.strip())
-        return text if role == _Role.DisplayRole else None
+            return tooltip("\n".join(lines).strip())
+        if role != _Role.DisplayRole:
+            return None
+        # Qt would shorten the two lines as one, and lose the unit.
+        metrics, room = self._view.fontMetrics(), self._view.columnWidth(section) - _PADDING
+        return "\n".join(metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room) for line in lines)
 
 
 class Preview(QTableView):
@@ -69,7 +73,6 @@ class Preview(QTableView):
         self.setTabKeyNavigation(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
 
     def show_table(self, table: Table | None) -> None:
         if table is (self._model and self._model.table):
@@ -83,4 +86,4 @@ class Preview(QTableView):
             widest = max(
                 self.fontMetrics().horizontalAdvance(text[:60]) for text in (column.name, column.unit, longest)
             )
-            self.setColumnWidth(place, min(widest + 20, _WIDEST))
+            self.setColumnWidth(place, min(widest + _PADDING + 4, _WIDEST))

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit, QStackedWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit, QWidget
 
 from engine.common.monitor import Monitor
 from engine.common.schema import parse
@@ -15,6 +15,7 @@ from engine.tables import Table, TableOptions
 from engine.tables.reading import opening_lines
 from engine.tables.wording import SEPARATORS
 from gui.document import Document
+from gui.pages.data.note_stack import NoteStack
 from gui.pages.data.preview import Preview
 from gui.pages.data.state import Derived
 from gui.widgets.basic import column, label, panel, row, scrolling, show_text, tooltip
@@ -76,9 +77,7 @@ class TableTab(QWidget):
             Qt.TextInteractionFlag.TextSelectableByMouse | Qt.TextInteractionFlag.TextSelectableByKeyboard
         )
         self._file.setAccessibleName("The start of the file")
-        self._views = QStackedWidget()
-        self._views.addWidget(self.preview)
-        self._views.addWidget(self._file)
+        self._views = NoteStack(column(self.preview, self._file, spacing=0))
         self._as_it_stands = QCheckBox("Show the file as it stands")
         self._as_it_stands.toggled.connect(self._show_lines)
         self._complaints, self._notes = label(role="warning"), label(role="muted")
@@ -159,13 +158,18 @@ class TableTab(QWidget):
 
     def _show_lines(self) -> None:
         as_it_stands = self._as_it_stands.isChecked() or self._failed
-        self._views.setCurrentWidget(self._file if as_it_stands else self.preview)
+        self.preview.setVisible(not as_it_stands)
+        self._file.setVisible(as_it_stands)
         if not as_it_stands:
+            self._views.show_content()
             return
         path = self._document.folder / str(self._document.get(("data", "file")))
         options = {key: value for key in ("sheet", "encoding") if (value := self._document.get((*_READING, key)))}
         lines = self._lines.want((path, options), partial(_read_lines, path, options))
-        self._file.setPlaceholderText(_UNREADABLE if self._lines.error else "")
+        if self._lines.error:
+            self._views.show_note(_UNREADABLE)
+        else:
+            self._views.show_content()
         text = "\n".join(f"{number:4}  {line}" for number, line in enumerate(lines or (), 1))
         if text != self._file.toPlainText():
             self._file.setPlainText(text)

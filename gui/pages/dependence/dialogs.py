@@ -117,7 +117,7 @@ def choose_nodes(parent: QWidget, titles: Mapping[Node, str]) -> tuple[Node, Nod
         "A tree has no loops, so the new edge takes the place of the weakest one between these two.", "muted"
     )
     dialog.setLayout(column(choices, advice, _buttons(dialog), margin=14))
-    dialog.resize(480, 0)
+    dialog.setMinimumWidth(480)
     accepted = dialog.exec()
     dialog.deleteLater()
     return (nodes[first.currentData()], nodes[second.currentData()]) if accepted else None

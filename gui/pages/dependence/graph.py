@@ -24,6 +24,7 @@ from gui.widgets.basic import tooltip
 
 _MARGIN = 14
 _LEAST_BEND = 18
+_WIDEST_BOX, _SQUEEZED_BOX = 150, 90
 _REACH = 10  # pixels within which an edge is hit
 
 
@@ -115,13 +116,18 @@ class TreeGraph(QWidget):
         metrics, count = self.fontMetrics(), max(column for column, _ in self._places.values()) + 1
         widths, fans = [40] * count, [1.0] * (count - 1)
         for node, (column, _) in self._places.items():
-            widths[column] = max(widths[column], min(metrics.horizontalAdvance(self._titles[node][0]) + 14, 130))
+            widths[column] = max(
+                widths[column], min(metrics.horizontalAdvance(self._titles[node][0]) + 14, _WIDEST_BOX)
+            )
         for edge in self.edges:
             (column, row), (_, other_row) = sorted(self._places[end] for end in edge.ends)
             fans[column] = max(fans[column], 1 + abs(row - other_row))
         least = self._tag_room(False) + _LEAST_BEND
-        self.setMinimumWidth(sum(widths) + least * len(fans) + 2 * _MARGIN)
-        spare = max(self.width() - self.minimumWidth(), 0)
+        between = least * len(fans) + 2 * _MARGIN
+        self.setMinimumWidth(sum(min(width, _SQUEEZED_BOX) for width in widths) + between)
+        while sum(widths) + between > self.width() and max(widths) > _SQUEEZED_BOX:  # rather than scroll
+            widths[widths.index(max(widths))] -= 1
+        spare = max(self.width() - sum(widths) - between, 0)
         extra = self._tag_room(True) - self._tag_room(False)
         self._names_families = spare >= (extra + 40) * len(fans)
         self._tag_width = self._tag_room(self._names_families)
@@ -155,14 +161,20 @@ class TreeGraph(QWidget):
             painter.setBrush(colour("window"))
             painter.drawRoundedRect(box, 6, 6)
             painter.setPen(colour("text"))
-            text = self.fontMetrics().elidedText(
-                self._titles[node][0], Qt.TextElideMode.ElideMiddle, int(box.width()) - 8
-            )
+            text = self._shortened(self._titles[node][0], int(box.width()) - 8)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
         if self._dragged_to:
             painter.setPen(QPen(colour("accent"), 2, Qt.PenStyle.DotLine))
             painter.drawLine(self._pressed_at, self._dragged_to)
         painter.end()
+
+    def _shortened(self, text: str, room: int) -> str:
+        """Of a pair, something is left of both names."""
+        metrics, middle = self.fontMetrics(), Qt.TextElideMode.ElideMiddle
+        first, comma, second = text.partition(", ")
+        room -= metrics.horizontalAdvance(comma)
+        first = metrics.elidedText(first, middle, max(room - metrics.horizontalAdvance(second), room // 2))
+        return first + comma + metrics.elidedText(second, middle, room - metrics.horizontalAdvance(first))
 
     def _paint_label(self, painter: QPainter, edge: Edge) -> None:
         text, metrics = _tag(edge, self._names_families), self.fontMetrics()

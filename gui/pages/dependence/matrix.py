@@ -95,6 +95,7 @@ class _Outlines(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         selected, plain = bool(option.state & QStyle.StateFlag.State_Selected), QStyleOptionViewItem(option)
         plain.state &= ~(QStyle.StateFlag.State_Selected | QStyle.StateFlag.State_HasFocus)
+        painter.fillRect(option.rect, colour("surface"))  # over the view's own fill, which would pass for blue heat
         super().paint(painter, plain, index)
         if selected or index.data(_FAULTY):
             painter.save()

@@ -21,7 +21,7 @@ from gui.pages.dependence.edge_panel import EdgePanel
 from gui.pages.dependence.editor import BlockEditor
 from gui.pages.dependence.graph import TreeGraph
 from gui.pages.dependence.refitting import Fitter, measured_inputs
-from gui.pages.dependence.wording import family_text, losses, shortened
+from gui.pages.dependence.wording import family_text, losses
 from gui.widgets.basic import STRETCH, button, column, label, panel, row, scrolling
 from gui.widgets.dialogs import ask
 from gui.widgets.fields import Choice, ProblemLabel
@@ -254,8 +254,7 @@ class VineEditor(BlockEditor):
 
 def _box_text(edge: Edge) -> str:
     """The pair alone tells an edge from all others, so what is given shows only where it fits."""
-    first, second = edge.pair
-    pair = f"{shortened(first, max(14 - len(second), 7))}, {shortened(second, max(14 - len(first), 7))}"
+    pair = ", ".join(edge.pair)
     whole = f"{pair} | {', '.join(sorted(edge.given))}"
     return whole if edge.given and len(whole) <= 16 else pair
 

@@ -14,14 +14,14 @@ from gui.pages.dependence.blocks import is_vine
 _NOTICEABLE = 0.005
 
 
-def shortened(name: str, most: int) -> str:
+def _shortened(name: str, most: int) -> str:
     """Cut in the middle, since long names often differ at their ends."""
     return name if len(name) <= most else f"{name[: most // 2]}…{name[-((most - 1) // 2) :]}"
 
 
 def brief_listing(names: Sequence[str], letters: int) -> str:
     """As many of the names as fit in about so many letters."""
-    short = [shortened(name, 14) for name in names]
+    short = [_shortened(name, 14) for name in names]
     fitting = sum(total <= letters for total in accumulate(len(name) + 2 for name in short))
     return listing(short, max(fitting, 1))
 

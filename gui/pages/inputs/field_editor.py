@@ -29,7 +29,7 @@ _KERNELS = {
     "matern32": "Matérn 3/2: fairly rough",
     "exponential": "Exponential, exp(−d/l): rough",
 }
-_LENGTH_HINT = "How far values stay alike, in the unit of x. About half the scale of fluctuation: see Help."
+_LENGTH_HINT = "How far values stay alike, in the unit of x. About half the scale of fluctuation."
 _AXES = {1: "Along a line (x)", 2: "Over an area (x, y)", 3: "In a volume (x, y, z)"}
 
 
@@ -143,7 +143,7 @@ class FieldEditor(QWidget):
         box = self._choice(keys, key, choose)
         box.setAccessibleName(f"{title} kind")
         self._followers.append(follow)
-        problems = [ProblemLabel(self.document, self._at(key)) for key in keys]
+        problems = [ProblemLabel(self.document, self._at(key), title=text) for key, text in keys.items()]
         self._form.add(title, panel(column(row(box, (editor, 1)), *problems, spacing=2)))
 
     def _add_axes(self, title: str, keys: tuple[str, ...], hint: str = "") -> None:

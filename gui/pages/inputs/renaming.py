@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.adapters.authoring.decks import renamed_template
 from engine.adapters.authoring.lines import Lines
-from engine.adapters.run_files import project_path
 from engine.common.errors import InputError, StorageError
+from engine.common.files import project_path
 from engine.common.schema import Data
 from engine.project.locations import value_at, with_value
 from gui.document import Document

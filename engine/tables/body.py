@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from numpy.dtypes import StringDType
@@ -13,8 +14,10 @@ from engine.common.errors import InputError
 from engine.common.monitor import Monitor
 from engine.tables.cells import EXACT, NOTHING, PAGE_NUMBER, Holds, holds, is_value
 from engine.tables.header import tidy
+from engine.tables.labels import names_a_statistic
 from engine.tables.options import TableOptions
-from engine.tables.outline import Outline, is_blank, is_captioned, is_comment, tally
+from engine.tables.outline import Outline
+from engine.tables.rows import is_blank, is_captioned, is_comment, tally
 from engine.tables.table import Findings, Row, Texts, rows_named
 
 # Short steps let the window's thread have the interpreter in between.
@@ -24,7 +27,7 @@ _MOST_CELLS = 100_000_000
 _REASONS = {
     "comment": "Skipped as comments: {rows}.",
     "header": "Skipped because the header is repeated there: {rows}.",
-    "remark": 'Skipped as text without values: {rows} ("{text}").',
+    "remark": 'Skipped as remarks: {rows} ("{text}").',
     "long": 'Left out for having more cells than the header: {rows} ("{text}"). Is a separator inside a cell?',
 }
 
@@ -33,6 +36,7 @@ _REASONS = {
 class Body:
     columns: list[Texts]
     lines: NDArray[np.int64]
+    next_table: range | None = None  # the lines below the body, if another table seems to start there
 
 
 class _Collector:
@@ -51,6 +55,8 @@ class _Collector:
         self._blocks: list[Texts] = []
         self._cells = 0
         self._lines: list[int] = []
+        self._short_lines: list[int] = []
+        self.next_table: int | None = None  # the line where it starts
 
     @staticmethod
     def _key(cells: list[str]) -> tuple[str, ...]:
@@ -70,7 +76,7 @@ class _Collector:
         elif self._columns and self._is_page_title(cells):
             self._waiting.append(row)
         elif self._columns or not is_blank(cells):
-            if self._waiting and not self._settle_waiting(ended=False):
+            if self._waiting and not self._settle_waiting(following=row):
                 return False
             if self._is_shifted(cells):
                 self._aside["long"].append(row)
@@ -79,12 +85,17 @@ class _Collector:
         return True
 
     def finish(self) -> Body:
-        self._settle_waiting(ended=True)
+        self._settle_waiting(following=None)
         self._close_block()
         for reason, rows in self._aside.items():
             text = " ".join(tidy(cell) for cell in rows[0].cells).strip()[:60]
             lines = rows_named([row.line for row in rows])
             self._findings.notes.append(_REASONS[reason].format(rows=lines, text=text))
+        if "long" in self._aside:
+            self._ask_about_long_rows()
+        if len(self._lines) > 3 and self._short_lines == self._lines[-1:]:
+            message = f"Row {self._lines[-1]} alone lacks cells. If the file was cut off there, leave that row out."
+            self._findings.notes.append(message)
         width = max((block.shape[1] for block in self._blocks), default=0)
         self._refuse_beyond(width * len(self._lines))
         columns = [
@@ -92,6 +103,12 @@ class _Collector:
             for place in range(max(width, self._header_width) if self._blocks else 0)
         ]
         return Body(columns, np.array(self._lines, np.int64))
+
+    def _ask_about_long_rows(self) -> None:
+        if self._options.separator is None and (separator := self._findings.detected.get("separator")):
+            named = rows_named([row.line for row in self._aside["long"]])
+            message = f"There are more cells in {named} than the header has names. Mend the file to keep them."
+            self._findings.ask("separator", message, ("Leave them out", separator))
 
     @staticmethod
     def _column_of(block: Texts, place: int) -> Texts:
@@ -125,45 +142,56 @@ class _Collector:
         if not width or len(cells) <= width or not "".join(cells[width:]).strip():
             return False
         misplaced = any(is_value(cell) for place, cell in enumerate(cells) if place not in self._columns)
+        misplaced |= is_value(cells[width]) and self._findings.detected.get("separator") == "comma"
         return misplaced or tally(cells, self._columns)[1] > 0
 
-    def _settle_waiting(self, ended: bool) -> bool:
+    def _settle_waiting(self, following: Row | None) -> bool:
+        """`following` is the next row of data, if there is one. False when another table starts before it."""
         waiting, self._waiting = self._waiting, []
+        repeats = [row.line for row in waiting if self._key(row.cells) in self._headers]
         after_gap = False
         for row in waiting:
             filled = [place for place, cell in enumerate(row.cells) if cell.strip()]
-            words = tally(row.cells, self._columns)[1]
             lone = filled == [0] and (len(self._columns) > 1 or self._header_width > 1)
             if is_blank(row.cells):
                 after_gap = True
-            elif self._key(row.cells) in self._headers:
+            elif row.line in repeats:
                 self._aside["header"].append(row)
-            elif not ended and self._starts_another_table(row, words, after_gap):
+            elif row.line + 1 in repeats and holds(row.cells[0]) is Holds.TEXT and 0 in self._columns:
+                self._aside["remark"].append(row)  # the title of a page or a block
+            elif following and self._starts_another_table(row, following, after_gap):
+                self.next_table = row.line
                 return False
             elif all(holds(row.cells[place]) in (*NOTHING, Holds.NEARLY) for place in filled):
                 self._keep(row)
-            elif lone or (ended and after_gap) or self._is_page_title(row.cells):
+            elif lone or (after_gap and not following) or self._is_page_title(row.cells):
                 self._aside["remark"].append(row)
                 after_gap = after_gap or 0 in self._columns
             else:
                 self._keep(row)
         return True
 
-    def _starts_another_table(self, row: Row, words: int, after_gap: bool) -> bool:
-        names = self._key(row.cells)
-        reordered = any(sorted(names) == sorted(header) for header in self._headers)
-        is_header = len(set(names)) > 1 and 2 * words > len(self._columns)
-        is_header &= words > 1 or not any(letter.isdigit() for letter in "".join(names))  # not "B3, failed"
-        if not self._lines or self._options.last_row or not (reordered or (after_gap and is_header)):
+    def _starts_another_table(self, row: Row, following: Row, after_gap: bool) -> bool:
+        if not self._lines or self._options.last_row:
             return False
-        message = f"Another table, with other names, seems to start in row {row.line}."
-        choice = (f"Read down to row {self._lines[-1]}", self._lines[-1])
-        self._findings.ask("last_row", f"{message} To read that one, make it the first row.", choice)
-        return True
+        names, words = self._key(row.cells), tally(row.cells, self._columns)[1]
+        if any(sorted(names) == sorted(header) for header in self._headers):
+            return True
+        if self._header_width == 1:
+            return after_gap and words == 1
+        names_the_next_row = words == len(following.cells) == tally(following.cells, self._columns)[0]
+        if len(set(names)) < 2 or not (names_the_next_row or 2 * words > len(self._columns)):
+            return False
+        has_digits = any(letter.isdigit() for letter in "".join(names))  # as "B3, failed" does
+        if after_gap:
+            return words > 1 or not has_digits
+        return words == len(self._columns) > 1 and len(set(names)) == len(names) and not has_digits
 
     def _keep(self, row: Row) -> None:
         self._block.append(row.cells)
         self._lines.append(row.line)
+        if len(row.cells) < self._header_width:
+            self._short_lines.append(row.line)
         self._cells += len(row.cells)
         if self._cells >= _CELLS_IN_A_BLOCK:
             self._close_block()
@@ -183,7 +211,7 @@ class _Collector:
 
 
 def collect_body(
-    rows: Iterable[Row],
+    rows: Iterator[Row],
     outline: Outline,
     header_width: int,
     options: TableOptions,
@@ -192,9 +220,20 @@ def collect_body(
 ) -> Body:
     """`header_width` is 0 where rows may be of any length."""
     collector = _Collector(outline, header_width, options, findings)
+    rows = _with_progress(rows, monitor)
+    for row in rows:
+        if not collector.add(row) and (start := collector.next_table):
+            end = max((each.line for each in chain([row], rows) if _is_measurement(each)), default=start)
+            return replace(collector.finish(), next_table=range(start, end + 1))
+    return collector.finish()
+
+
+def _with_progress(rows: Iterator[Row], monitor: Monitor) -> Iterator[Row]:
     for count, row in enumerate(rows):
         if count % 5000 == 0:
             monitor.progress(f"Reading row {row.line:,}")
-        if not collector.add(row):
-            break
-    return collector.finish()
+        yield row
+
+
+def _is_measurement(row: Row) -> bool:
+    return any(map(is_value, row.cells)) and not names_a_statistic(row.cells[0])

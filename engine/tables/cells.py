@@ -28,13 +28,13 @@ NOTHING = (Holds.EMPTY, Holds.MISSING)
 PAGE_NUMBER = re.compile(r"(?:Page|PAGE|Seite|Página|Pagina) +\d+(?: ?(?:/|of|von|de) ?\d+)?\s*$")
 _MISSING = re.compile(
     r"[-–—_.?/*]{1,3}|-+|[+-]?nan(?:\(ind\))?|<na>|nat|n[./]?a\.?|n\.?[vb]\.|k\. ?a\.|s\.?o\.|null|none|nil"
-    r"|missing|no data|not (?:available|measured|tested|applicable)|\(?(?:blank|empty)\)?|\\n"
-    r"|#[a-zа-я/0¡¿ ]+[!?]|#n[/.]?[avdb]|#н/д|err:\d+|-?1\.#(?:ind|qnan)\d*",
+    r"|н/д|s/d|lücke|欠測|missing|no (?:data|value)|not (?:available|measured|tested|applicable)"
+    r"|\(?(?:blank|empty)\)?|\\n|#[a-zа-я/0¡¿ ]+[!?]|#n[/.]?[avdb]|#н/д|err:\d+|-?1\.#(?:ind|qnan)\d*",
     re.IGNORECASE,
 )
 _NEARLY = re.compile(
-    r"(?:[<>≤≥~≈±]=?|ca\.?|about|approx\.?)\s*-?[\d.,]+.{0,12}|-?[\d.,]+\s*[*?!]+|[+-]?(?:inf(?:inity)?|∞)|[*#]{4,}"
-    r"|n[./]?d\.?|bdl|<\s*[a-z]{2,3}",
+    r"(?:[<>≤≥~≈±]=?|ca\.?|about|approx\.?)\s*-?[\d.,]+.{0,12}|-?[\d.,]+\s*[*?!#]+|[+-]?(?:inf(?:inity)?|∞)|[*#]{4,}"
+    r"|n[./]?d\.?|bdl|<\s*[a-z]{2,3}|(?:\d+[ -])?\d{1,2}/\d{1,2}|-?[\d.,]+ ?(?:±|\+/?-) ?[\d.,]+",
     re.IGNORECASE,
 )
 _MONTH = (
@@ -59,7 +59,8 @@ _LOOKALIKES = (
     | {code: str(code & 0xF) for start in (0x660, 0x6F0) for code in range(start, start + 10)}
     | dict.fromkeys(map(ord, "−–—‐‑‒﹣"), "-")
     | dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ")
-    | dict.fromkeys(map(ord, "’ʼ´"), "'")
+    | dict.fromkeys(map(ord, "’ʼ´٬"), "'")
+    | {ord("٫"): "."}
 )
 SHAPE = str.maketrans("0123456789", "9" * 10)
 
@@ -71,7 +72,7 @@ def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
     bare_mark = r"\d*" if mark == r"\." else r"\d+"  # "12." is a number, and "12," is one followed by a comma
     return re.compile(
         rf"(?P<sign>[+-]?) ?(?P<digits>(?:{grouped}|\d+)(?:{mark}{bare_mark})?|{mark}\d+)"
-        r"(?:[eEdDQ](?P<exponent>[+-]?\d+)|(?P<bare_exponent>[+-]\d{1,3})|(?P<minus>-))?",
+        r"(?:(?:[eEdDQ]| [eE](?=[+-]))(?P<exponent>[+-]?\d+)|(?P<bare_exponent>[+-]\d{1,3})|(?P<minus>-))?",
         re.ASCII,
     )
 

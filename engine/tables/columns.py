@@ -10,15 +10,19 @@ from numpy.typing import NDArray
 from engine.common.arrays import Array
 from engine.common.numbers import counted
 from engine.tables.cells import EXACT, NOTHING, Holds, holds, in_brackets, number_in, plain, split_quantity
-from engine.tables.decimals import blocks_of, other
+from engine.tables.codes import marks_for
+from engine.tables.decimals import MARKS, other
 from engine.tables.options import Decimal, Kind, TableOptions
-from engine.tables.table import Column, Findings, Rejected, Texts
+from engine.tables.table import Column, Findings, Rejected, Texts, blocks_of
 
 _SIMPLE = {
     "point": str.maketrans("", "", "0123456789+-eE.\n"),
     "comma": str.maketrans("", "", "0123456789+-eE,\n"),
 }
-_DATE_NAME = re.compile(r"(?<![a-z])(?:date|datum|fecha|data|datetime|timestamp|дата|日期)(?![a-z])", re.IGNORECASE)
+_DATE_NAME = re.compile(
+    r"(?<![a-z])(?:date|datum|fecha|data|datetime|timestamp|(?:yyyy|aaaa|jjjj)mm[a-z]+|дата|日期)(?![a-z])",
+    re.IGNORECASE,
+)
 
 
 def kind_of(cells: Texts, options: TableOptions) -> Kind:
@@ -29,20 +33,30 @@ def kind_of(cells: Texts, options: TableOptions) -> Kind:
     numbers = found[Holds.NUMBER] + found[Holds.QUANTITY]
     if found[Holds.DATE] > numbers and found[Holds.DATE] >= found[Holds.TEXT]:
         return "date"
-    return "number" if numbers + found[Holds.NEARLY] >= found[Holds.TEXT] + found[Holds.DATE] else "text"
+    # One word over and over among numbers is a logger's mark for a gap, however many gaps there are.
+    is_marked = len({cell for cell in spread if holds(cell) is Holds.TEXT}) == 1 and numbers > 1
+    return "number" if is_marked or numbers + found[Holds.NEARLY] >= found[Holds.TEXT] + found[Holds.DATE] else "text"
 
 
 def label_column(name: str, unit: str, kind: Kind, cells: Texts, findings: Findings | None) -> Column:
     """A column of text or dates. With `findings`, numbers that it hides are pointed out."""
     found = Counter(holds(cell) for block in blocks_of(cells) for cell in block)
     count = len(cells) - sum(found[each] for each in NOTHING)
-    if findings and kind == "text" and 5 * found[Holds.NUMBER] >= count > 0:
-        numbers = counted(found[Holds.NUMBER], "number")
-        findings.notes.append(f'Column "{name}" is read as text, although it has {numbers} among its {count:,} cells.')
-    return Column(name, unit, kind, np.full(len(cells), np.nan), shown_cells(cells), count)
+    if findings and 5 * found[Holds.NUMBER] >= count > 0:
+        numbers = f"although it has {counted(found[Holds.NUMBER], 'number')} among its {count:,} cells"
+        if kind == "text":
+            findings.notes.append(f'Column "{name}" is read as text, {numbers}.')
+        else:
+            cause = "A spreadsheet can turn numbers such as 1.5 into dates."
+            findings.notes.append(f'Column "{name}" is read as dates, {numbers}. {cause}')
+    if findings and (signs := int(np.count_nonzero((cells == "<") | (cells == ">")))):
+        findings.notes.append(
+            f'Column "{name}" has < or > in {counted(signs, "row")}. Those limits are read as measurements.'
+        )
+    return Column(name, unit, kind, np.full(len(cells), np.nan), _shown_cells(cells), count)
 
 
-def shown_cells(cells: Texts) -> Texts:
+def _shown_cells(cells: Texts) -> Texts:
     return np.strings.lstrip(cells, EXACT) if np.strings.startswith(cells, EXACT).any() else cells
 
 
@@ -58,7 +72,7 @@ def number_column(
     name, unit = heading
     values = np.concatenate([_plain_numbers(block, decimal) for block in blocks_of(cells)])
     values[~np.isfinite(values)] = np.nan
-    marks = {plain(mark).casefold() for mark in options.missing or ()}
+    marks = {plain(mark).casefold() for mark in marks_for(position, options.missing)}
     units: dict[str, list[int]] = {}
     unread, bracketed = [], []
     for row in np.flatnonzero(np.isnan(values) & (cells != "")).tolist():
@@ -67,7 +81,9 @@ def number_column(
             continue
         number, own_unit = split_quantity(text[1:-1] if in_brackets(text) else text)
         value = number_in(number, decimal)
-        if value is None and (value := number_in(number, other(decimal))) is None:
+        if value is None and MARKS[other(decimal)] in number:
+            value = number_in(number, other(decimal))
+        if value is None:
             unread.append(row)
             continue
         if in_brackets(text):
@@ -81,10 +97,12 @@ def number_column(
         unread = sorted(unread + strays)
     if bracketed and options.brackets is None:
         message = f'In column "{name}", "{cells[bracketed[0]]}" in row {lines[bracketed[0]]} may be a negative number.'
-        findings.ask("brackets", message, ("Negative", "negative"), ("Positive", "positive"), column=position)
+        findings.ask("brackets", message, ("Negative", "negative"), ("Positive", "positive"), columns=[position])
     for mark in marks:
         values[values == (number_in(mark, "point") if "," not in mark else number_in(mark, "comma"))] = np.nan
-    cells = shown_cells(cells)
+    if unit == "%" and np.strings.startswith(cells, EXACT).any() and not (np.abs(values) > 1).any():
+        findings.notes.append(f'Column "{name}" is in %, but never above 1. A sheet that shows 12 % holds 0.12.')
+    cells = _shown_cells(cells)
     rejected = tuple(Rejected(int(lines[row]), cells[row]) for row in unread)
     return Column(name, unit, "number", values, cells, int(np.isfinite(values).sum()), rejected)
 
@@ -130,10 +148,11 @@ def _common_unit(stated: str, units: dict[str, list[int]], values: Array) -> tup
 
 
 def as_dates_if_serial(column: Column) -> Column:
-    """A column named Date that holds a spreadsheet's day counts, or numbers such as 20240131."""
+    """A column named Date that holds a spreadsheet's day counts, or numbers such as 20240131 and 202401311200."""
     if not column.count or not _DATE_NAME.search(column.name) or column.name.casefold() == "data":
         return column
     low, high = np.nanmin(column.values), np.nanmax(column.values)
-    if (low > 10_000 and high < 80_000) or (low > 1800_00_00 and high < 2200_00_00):
+    written_out = any(low > 1800 * 10**digits and high < 2200 * 10**digits for digits in (4, 6, 8, 10))
+    if written_out or (low > 10_000 and high < 80_000):
         return replace(column, kind="date", values=np.full(len(column.values), np.nan), rejected=())
     return column

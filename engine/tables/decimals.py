@@ -1,33 +1,29 @@
 """Which mark is the decimal one, column by column. Only numbers such as 1,200 or 1.200 leave it open."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.tables.cells import EXACT, SHAPE, in_brackets, number_in, plain, split_quantity
 from engine.tables.options import Decimal, TableOptions
-from engine.tables.table import Findings, Texts
+from engine.tables.table import Findings, Texts, blocks_of
 
-_MARKS: dict[Decimal, str] = {"point": ".", "comma": ","}
-_BLOCK = 10_000
+MARKS: dict[Decimal, str] = {"point": ".", "comma": ","}
+# Spreadsheets pair these when they save CSV. Between tabs or blanks, and in one column, they write either mark.
+_GOES_WITH: dict[str, Decimal] = {"comma": "point", "semicolon": "comma"}
 
 
 @dataclass
 class Evidence:
     """What a column's cells say: one that only this mark can read, and one that both read differently."""
 
-    proofs: dict[Decimal, str]
+    proofs: dict[Decimal, str] = field(default_factory=dict)
+    by_grouping: dict[Decimal, str] = field(default_factory=dict)  # 1.234.567 counts only where nothing else does
     open_cell: str = ""
     has_hundreds: bool = False  # beside 1,200 they suggest thousands: 950 is closer to 1200 than to 1.2
 
 
-def blocks_of(cells: Texts) -> Iterator[list[str]]:
-    for start in range(0, len(cells), _BLOCK):
-        yield cells[start : start + _BLOCK].tolist()
-
-
 def weigh(cells: Texts) -> Evidence:
-    evidence = Evidence({})
+    evidence = Evidence()
     for block in blocks_of(cells):
         text = "\n".join(block)
         if text.count("\n") >= len(block):  # a cell with a line break
@@ -39,6 +35,8 @@ def weigh(cells: Texts) -> Evidence:
                 examples += [found[1]] if (found := re.search(rf"\n([-+−]?0{mark}.*)", f"\n{text}")) else []
         for cell in examples:
             _weigh_cell(cell, evidence)
+    # A spreadsheet that expects decimal commas turns 1.234567 into 1.234.567, and leaves 0.75 beside it as it is.
+    evidence.proofs = evidence.proofs or evidence.by_grouping
     return evidence
 
 
@@ -51,8 +49,9 @@ def _weigh_cell(cell: str, evidence: Evidence) -> None:
     point, comma = number_in(text, "point"), number_in(text, "comma")
     if point is not None and comma is not None:
         evidence.open_cell = evidence.open_cell or (text if point != comma else "")
-    elif point is not None or comma is not None:
-        evidence.proofs.setdefault("comma" if point is None else "point", cell)
+    elif (point is not None or comma is not None) and not text.endswith("."):  # "1." is also the first
+        decimal: Decimal = "comma" if point is None else "point"
+        (evidence.proofs if MARKS[decimal] in text else evidence.by_grouping).setdefault(decimal, cell)
 
 
 def other(decimal: Decimal) -> Decimal:
@@ -79,28 +78,25 @@ def choose_decimals(
             examples = " and ".join(f'"{cell}"' for cell in each.proofs.values())
             findings.notes.append(f'Column "{names[place]}" has both decimal marks, as in {examples}. Both are read.')
     marked = [chosen[place] for place, each in evidence.items() if each.proofs or each.open_cell]
-    findings.detected["decimal"] = max(_MARKS, key=marked.count)
+    findings.detected["decimal"] = max(MARKS, key=marked.count)
     return chosen
 
 
 def _settle(evidence: Evidence, proven: set[Decimal], place: int, name: str, findings: Findings) -> Decimal:
-    """For a column that proves nothing itself: by the other columns, or else by custom if nothing speaks against it."""
+    """For a column that proves nothing itself: by the other columns, by a CSV file's separator, or else by asking."""
     cell = evidence.open_cell
     as_decimal: Decimal = "point" if "." in cell else "comma"
-    separator = findings.detected.get("separator")
-    custom: Decimal | None = "point" if separator == "comma" or as_decimal == "point" else None
-    custom = "comma" if separator == "semicolon" else custom
     by_size = other(as_decimal) if evidence.has_hundreds else as_decimal
     likeliest = next(iter(proven)) if len(proven) == 1 else by_size
-    readings = {decimal: f"{number_in(cell, decimal):g}" for decimal in _MARKS}
-    # In a workbook, text among real numbers has no neighbours to go by.
-    if len(proven) == 1 or (not proven and custom == by_size and (separator or as_decimal == "point")):
-        if likeliest != as_decimal or (not proven and separator != "comma"):
+    by_separator = _GOES_WITH.get(findings.detected.get("separator", ""))
+    readings = {decimal: f"{number_in(cell, decimal):g}" for decimal in MARKS}
+    if len(proven) == 1 or (not proven and by_size == by_separator):
+        if likeliest != as_decimal or (not proven and likeliest == "comma"):
             doubt = "" if proven else f" If it means {readings[other(likeliest)]}, change the decimal mark."
             findings.notes.append(f'In column "{name}", "{cell}" is read as {readings[likeliest]}.{doubt}')
         return likeliest
     order = (likeliest, other(likeliest))
     message = f'In column "{name}", "{cell}" can be {readings[order[0]]} or {readings[order[1]]}.'
     choices = [(f"{readings[decimal]} (decimal {decimal})", decimal) for decimal in order]
-    findings.ask("decimal", message, *choices, column=place + 1)
+    findings.ask("decimal", message, *choices, columns=[place + 1])
     return likeliest

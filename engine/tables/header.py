@@ -5,7 +5,7 @@ import unicodedata
 from itertools import pairwise
 
 from engine.common.names import unused_name
-from engine.tables.cells import EXACT
+from engine.tables.cells import EXACT, is_value
 from engine.tables.table import Row
 from engine.tables.units import bare_unit, looks_like_unit, split_unit
 
@@ -31,6 +31,8 @@ def unwrapped(header: list[Row], data_width: int) -> list[list[str]]:
 def names_and_units(header: list[list[str]], width: int) -> list[tuple[str, str]]:
     """One pair for each column. A column without a heading gets an empty name."""
     rows = [(row + [""] * width)[:width] for row in header]
+    while len(rows) > 1 and _adds_only_numbers(rows[-1], rows[:-1]):
+        rows.pop()
     units = [""] * width
     for index in range(len(rows) - 1, 0, -1):
         if _is_units_row(rows[index], rows[:index]):
@@ -52,6 +54,15 @@ def distinct(names: list[str]) -> list[str]:
         result.append(unused_name(name, taken | given, " ") if name in taken else name)
         taken.add(result[-1])
     return result
+
+
+def _adds_only_numbers(row: list[str], above: list[list[str]]) -> bool:
+    """Such as a row of limits, under names that tell the columns apart without it."""
+    filled = [place for place, cell in enumerate(row) if cell]
+    numbers = [place for place in filled if is_value(row[place]) and row[place] != "1"]
+    names = {tuple(upper[place] for upper in above) for place in numbers}
+    is_named = len(names) == len(numbers) and all(map(any, names))
+    return is_named and 2 * len(numbers) >= len(filled) > 0
 
 
 def _is_units_row(row: list[str], above: list[list[str]]) -> bool:

@@ -3,97 +3,123 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
-from engine.tables.cells import EXACT, NOTHING, VALUES, Holds, holds
+from engine.tables import first_rows
+from engine.tables.cells import VALUES, Holds, holds
+from engine.tables.header_rows import header_above
+from engine.tables.labels import shown_label
 from engine.tables.options import TableOptions
-from engine.tables.table import Findings, Row
+from engine.tables.rows import ValueColumns, is_blank, is_captioned, is_comment, tally
+from engine.tables.table import Findings, Row, rows_named
 from engine.tables.units import looks_like_unit
-
-COMMENT = re.compile(r"\s*(?:#|//|%|!|```)+\s*")
-_RULER = re.compile(r"[-=_+:|*~─━═ ]*")
-_MOST_HEADER_ROWS = 5
 
 
 @dataclass(frozen=True)
 class Outline:
     header: list[Row]
     start: int  # the position of the first row of data
-    value_columns: dict[int, Holds]
-
-
-def is_blank(cells: list[str]) -> bool:
-    """Empty, or only a line drawn across the table."""
-    text = "".join(cells).strip()
-    return not text or (_RULER.fullmatch(text) is not None and any(len(cell.strip()) > 2 for cell in cells))
-
-
-def is_comment(cells: list[str], value_columns: dict[int, Holds]) -> bool:
-    first = cells[0].strip() if cells else ""
-    if not COMMENT.match(first) or holds(first) in (Holds.MISSING, Holds.NEARLY):
-        return False
-    # Among labels, #4 is a sieve or a sample.
-    return 0 in value_columns or not re.fullmatch(r"#\s?\d[\w-]*", first)
-
-
-def is_captioned(cells: list[str]) -> bool:
-    """A detail such as "Project:" with its value."""
-    return bool(cells) and cells[0].rstrip().endswith((":", "="))
-
-
-def tally(cells: list[str], value_columns: dict[int, Holds]) -> tuple[int, int]:
-    """How many of a row's cells in the value columns hold values, and how many hold something like a name."""
-    values = words = 0
-    for place, usual in value_columns.items():
-        found = holds(cells[place]) if place < len(cells) else Holds.EMPTY
-        if found is usual or (found is Holds.NUMBER and usual in VALUES):
-            values += 1
-        elif found not in NOTHING and found is not Holds.NEARLY:
-            words += 1
-    return values, words
+    value_columns: ValueColumns
 
 
 def find_outline(rows: list[Row], options: TableOptions, findings: Findings) -> Outline:
     columns = _value_columns(rows)
-    filled = [index for index, row in enumerate(rows) if not is_blank(row.cells)]
     if options.first_row and options.header_rows is not None:
-        return _first_rows_as_header(rows, filled, options.header_rows, columns)
+        return _header_from(0, options.header_rows, rows, columns)
     start = _first_data(rows, columns, trust_first=options.first_row is not None)
     if start is None:
-        return _first_rows_as_header(rows, filled, 1 if options.header_rows is None else options.header_rows, columns)
+        return _header_from(0, 1 if options.header_rows is None else options.header_rows, rows, columns)
     start = _include_rows_without_values(rows, start, columns)
-    header = _header_above(rows, start, columns)
-    if options.header_rows is not None:
-        top = rows.index(header[0]) if header else start
-        above = [index for index in filled if index < start]
-        if header and options.header_rows and len(above) >= options.header_rows > len(header):
-            top = above[-options.header_rows]
-        return _first_rows_as_header(rows, [index for index in filled if index >= top], options.header_rows, columns)
-    if header and _numbers_the_columns(rows[start:], columns):
-        return Outline(header, start + 1, columns)
-    if not header and not options.first_row and _starts_with_counts(rows[start:], columns, findings):
-        return Outline([], start + 1, columns)
-    if not header and _numbers_are_names(rows[start:], columns, findings):
-        return Outline([rows[start]], start + 1, columns)
-    return Outline(header, start, columns)
+    found = Outline(header_above(rows, start, columns), start, columns)
+    if not (found.header or options.first_row or options.header_rows):
+        found = _below_numeric_titles(rows, found, findings)
+    if options.header_rows is None:
+        return _with_numeric_header(rows, found, findings)
+    return _with_stated_header(rows, found, options.header_rows)
 
 
-def _first_rows_as_header(rows: list[Row], filled: list[int], count: int, columns: dict[int, Holds]) -> Outline:
+def _header_from(top: int, count: int, rows: list[Row], columns: ValueColumns) -> Outline:
+    """The first `count` rows from `top` on that are not blank are the header."""
+    filled = [index for index in range(top, len(rows)) if not is_blank(rows[index].cells)]
     start = filled[count] if count < len(filled) else len(rows)
     return Outline([rows[index] for index in filled[:count]], start, columns)
 
 
-def _value_columns(rows: list[Row]) -> dict[int, Holds]:
+def _with_stated_header(rows: list[Row], found: Outline, count: int) -> Outline:
+    """Further header rows are taken from above, unless the first rows of data are in doubt."""
+    header, columns = found.header, found.value_columns
+    lines = [row.line for row in rows]
+    top = lines.index(header[0].line) if header else found.start
+    above = [index for index in range(found.start) if not is_blank(rows[index].cells)]
+    if header and len(above) >= count > len(header) and not _doubtful_rows(rows[found.start :], found):
+        top = above[-count]
+    return _header_from(top, count, rows, columns)
+
+
+def _below_numeric_titles(rows: list[Row], found: Outline, findings: Findings) -> Outline:
+    """Without a header, a title such as "Borehole 12" passes for the first row of data."""
+    data, columns = rows[found.start :], found.value_columns
+    if first_rows.counts_the_rest(data, columns):
+        start, reason = 1, "shorter than the rest, and may only count them"
+    elif start := first_rows.titles_end(data, columns):
+        reason = "unlike the rest, and may belong to the title"
+    else:
+        return found
+    if not tally(data[start - 1].cells, columns)[0]:  # the last of them is the header
+        return Outline([data[start - 1]], found.start + start, columns)
+    start = next(index for index in range(start, len(data)) if not is_blank(data[index].cells))
+    skipped = [row.line for row in data[:start] if not is_blank(row.cells)]
+    message = f"{rows_named(skipped).capitalize()} {'is' if len(skipped) == 1 else 'are'} {reason}."
+    choices = ((f"The data start in row {line}", line) for line in (data[start].line, data[0].line))
+    findings.ask("first_row", message, *choices)
+    return Outline([], found.start + start, columns)
+
+
+def _with_numeric_header(rows: list[Row], found: Outline, findings: Findings) -> Outline:
+    """Rows that hold numbers, and yet may be part of the header: years as names, or a laboratory's limits."""
+    header, data, columns = found.header, rows[found.start :], found.value_columns
+    if header and first_rows.numbers_the_columns(data, columns):
+        return Outline(header, found.start + 1, columns)
+    if _may_hold_names(data, found):
+        message = f"Row {data[0].line} holds numbers, but may be the columns' names."
+        findings.ask("header_rows", message, ("It holds names", len(header) + 1), ("It holds data", len(header)))
+        return Outline([*header, data[0]], found.start + 1, columns)
+    if doubtful := _doubtful_rows(data, found):
+        label = next(cell for cell in doubtful[0].cells if cell.strip())
+        named = rows_named([row.line for row in doubtful])
+        message = f'Unlike the rows below, {named} ("{shown_label(label)}") may hold limits or other details.'
+        choices = ("Keep as measurements", len(header)), ("Leave out", len(header) + len(doubtful))
+        findings.ask("header_rows", message, *choices)
+    return found
+
+
+def _may_hold_names(data: list[Row], found: Outline) -> bool:
+    named = {place for row in found.header for place, cell in enumerate(row.cells) if cell.strip()}
+    if not found.header:
+        return first_rows.holds_names(data, found.value_columns) or len(first_rows.labelled_otherwise(data)) == 1
+    return not named.issuperset(found.value_columns) and first_rows.is_a_scale(data, found.value_columns)
+
+
+def _doubtful_rows(data: list[Row], found: Outline) -> list[Row]:
+    """The first rows under a header that may be part of it."""
+    if not found.header:
+        return []
+    stands_alone = first_rows.stands_alone(data, found.value_columns)
+    if stands_alone or _may_hold_names(data, found) or first_rows.counts_from_one(data):
+        return data[:1]
+    return first_rows.labelled_otherwise(data)
+
+
+def _value_columns(rows: list[Row]) -> ValueColumns:
     """Judged on the rows that are rich in values, which leaves out even a preamble longer than the table."""
     kinds = [[holds(cell) for cell in row.cells] for row in rows if not is_comment(row.cells, {})]
     counts = [sum(kind in VALUES or kind is Holds.NEARLY for kind in row) for row in kinds]
     frequency = Counter(count for count in counts if count)
     usual = max(frequency, key=lambda count: (count * frequency[count], count), default=0)
-    seen: dict[int, Counter[Holds]] = {}
-    for row, count in zip(kinds, counts, strict=True):
-        if 2 * count > usual:
-            for place, kind in enumerate(row):
-                seen.setdefault(place, Counter())[Holds.NUMBER if kind is Holds.NEARLY else kind] += 1
+    rich = [row for row, count in zip(kinds, counts, strict=True) if 2 * count > usual]
+    seen = _kinds_by_place(rich)
+    dense = [place for place, found in seen.items() if 2 * sum(found[kind] for kind in VALUES) > len(rich)]
+    if dense:  # a row of details can have its values far to the right of the table
+        seen = _kinds_by_place([row for row in rich if _is_like_data([row[at] for at in dense if at < len(row)])])
     return {
         place: max(VALUES, key=found.__getitem__)
         for place, found in sorted(seen.items())
@@ -101,7 +127,19 @@ def _value_columns(rows: list[Row]) -> dict[int, Holds]:
     }
 
 
-def _first_data(rows: list[Row], columns: dict[int, Holds], trust_first: bool) -> int | None:
+def _kinds_by_place(rows: list[list[Holds]]) -> dict[int, Counter[Holds]]:
+    seen: dict[int, Counter[Holds]] = {}
+    for row in rows:
+        for place, kind in enumerate(row):
+            seen.setdefault(place, Counter())[Holds.NUMBER if kind is Holds.NEARLY else kind] += 1
+    return seen
+
+
+def _is_like_data(kinds: list[Holds]) -> bool:
+    return Holds.TEXT not in kinds or any(kind in VALUES for kind in kinds)
+
+
+def _first_data(rows: list[Row], columns: ValueColumns, trust_first: bool) -> int | None:
     tallies = [(0, 0) if is_comment(row.cells, columns) else tally(row.cells, columns) for row in rows]
     data = [index for index, (values, words) in enumerate(tallies) if values > words]
     uncaptioned = [index for index in data if not is_captioned(rows[index].cells)]
@@ -115,19 +153,20 @@ def _first_data(rows: list[Row], columns: dict[int, Holds], trust_first: bool) -
         before = [tallies[each][0] for each in data if start <= each < index]
         if not 0 < len(before) <= 100:
             continue
-        after = [each for each in data if each > index]
-        if not after or 2 * tallies[index][1] <= len(columns):
+        after, names = [each for each in data if each > index], tallies[index][1]
+        if not after or 2 * names <= len(columns):
             continue
-        fullest = max(tallies[each][0] for each in after)
-        narrower = max(before) < fullest and (tallies[index][1] > max(before) or is_blank(rows[index - 1].cells))
-        named = any(each < start and tallies[each][1] >= tallies[index][1] for each in headers)
-        apart = is_blank(rows[index - 1].cells) and len(after) > len(before)
-        if not named and (narrower or apart):
+        under_a_gap = is_blank(rows[index - 1].cells)
+        narrower = max(before) < max(tallies[each][0] for each in after) and (names > max(before) or under_a_gap)
+        apart = under_a_gap and len(after) > len(before)
+        already_named = any(each < start and tallies[each][1] >= names for each in headers)
+        over_the_names = len(before) == 1 and names == len(columns) > 1 and len(after) > 2
+        if not already_named and (narrower or apart or over_the_names):
             start = after[0]
     return start
 
 
-def _include_rows_without_values(rows: list[Row], start: int, columns: dict[int, Holds]) -> int:
+def _include_rows_without_values(rows: list[Row], start: int, columns: ValueColumns) -> int:
     """Move the start up over first rows of data that hold only gaps or unreadable cells."""
     first = rows[start].cells
     top = start
@@ -149,106 +188,3 @@ def _include_rows_without_values(rows: list[Row], start: int, columns: dict[int,
             return top
         top = index
     return top if top == start or tally(rows[0].cells, columns)[1] else start
-
-
-def _header_above(rows: list[Row], start: int, columns: dict[int, Holds]) -> list[Row]:
-    width = max(columns, default=0) + 1
-    header: list[Row] = []
-    comments: list[Row] = []
-    for row in reversed(rows[:start]):
-        cells = [cell.strip() for cell in row.cells]
-        only_units = all(looks_like_unit(cell.strip()) for each in header for cell in each.cells)
-        if is_blank(cells):
-            if not only_units:
-                break
-        elif is_comment(cells, columns) and not (cells[0] == "%" or (cells[0] == "#" and len(cells) > 1)):
-            comments.append(row)
-        elif len(header) == _MOST_HEADER_ROWS or _is_title(row, header, columns, width, only_units):
-            break
-        else:
-            header.insert(0, row)
-    if header and not all(looks_like_unit(cell.strip()) for row in header for cell in row.cells):
-        return header
-    return _commented_header(comments, width, columns) + header
-
-
-def _commented_header(comments: list[Row], width: int, columns: dict[int, Holds]) -> list[Row]:
-    """The last comment that has a word for each column, with the units below it if there are any."""
-    header: list[Row] = []
-    for row in comments:
-        cells = [COMMENT.sub("", row.cells[0], count=1), *row.cells[1:]]
-        detail = ":" in cells[0] or "=" in cells[0] or (len(cells) == 1 and len(cells[0].split()) > 3)
-        if len(cells) >= width and not detail and not tally(cells, columns)[0] and "`" not in row.cells[0]:
-            header.insert(0, Row(row.line, cells))
-            if len(header) > 1 or 2 * sum(looks_like_unit(cell.strip()) for cell in cells) <= len(cells):
-                break
-    return header
-
-
-def _is_title(row: Row, below: list[Row], columns: dict[int, Holds], width: int, only_units: bool) -> bool:
-    """Whether a row above the header rows found so far is a title or a detail, and no part of the header."""
-    cells = [cell.strip() for cell in row.cells]
-    filled = [place for place, cell in enumerate(cells) if cell]
-    if not below:
-        return (filled == [0] and len(columns) > 1) or (
-            len(filled) == 2 and is_captioned(cells) and cells[filled[1]][-1] != ":"
-        )
-    names = [place for place, cell in enumerate(below[0].cells) if cell.strip()]
-    if len(cells) + sum(len(each.cells) for each in below) - (not cells[-1]) == width and len(filled) > 1:
-        return False  # one header, broken over several lines
-    if only_units and len(filled) >= len(names):
-        return False
-    if len(filled) == 1:
-        return filled[0] <= min(names, default=0) or len(names) == len(below[0].cells) > 2 * filled[0] + 2
-    prose = row.cells[filled[1]].startswith(" ") and not any(cell.startswith(" ") for cell in below[0].cells)
-    detail = cells[filled[0]].endswith((":", "=")) or ": " in cells[filled[0]]
-    pair = filled[1] == filled[0] + 1 and len(filled) == 2 and (len(names) > 2 or holds(cells[filled[1]]) in VALUES)
-    return prose or detail or pair or len(cells) < len(names)
-
-
-def _numbers_the_columns(rows: list[Row], columns: dict[int, Holds]) -> bool:
-    """Whether the first row is the 1, 2, 3 that reports print under their headers, unlike the rows below it."""
-    cells = [cell.strip().removeprefix(EXACT) for cell in rows[0].cells if cell.strip()]
-    if (
-        len(rows) < 3
-        or len(cells) < 3
-        or [cell.strip("()") for cell in cells] != [str(n + 1) for n in range(len(cells))]
-    ):
-        return False
-    below = [cell for row in rows[1:20] for cell in row.cells if holds(cell) is Holds.NUMBER]
-    fractional = 2 * sum("." in cell or "," in cell for cell in below) > len(below)
-    return cells[0] == "(1)" or len(cells) > len(columns) or (len(cells) > 4 and fractional)
-
-
-def _starts_with_counts(rows: list[Row], columns: dict[int, Holds], findings: Findings) -> bool:
-    """Whether the first line is the kind that tells a Fortran program how many rows follow."""
-    first = [cell.strip() for cell in rows[0].cells if cell.strip()]
-    fewest = min((tally(row.cells, columns)[0] for row in rows[1:20] if not is_blank(row.cells)), default=0)
-    if len(first) >= fewest or not all(cell.isdecimal() for cell in first):
-        return False
-    message = f"Row {rows[0].line} is shorter than the rest, and may only count them."
-    findings.ask("first_row", message, ("Skip it", rows[1].line), ("It holds data", rows[0].line))
-    return True
-
-
-def _numbers_are_names(rows: list[Row], columns: dict[int, Holds], findings: Findings) -> bool:
-    """Whether the first row of a table without a header is one after all: years, depths or 0, 1, 2."""
-    first = [cell.strip().removeprefix(EXACT) for cell in rows[0].cells]
-    numbers = [first[place] for place in columns if place < len(first) and holds(first[place]) is Holds.NUMBER]
-    worded = tally(rows[0].cells, columns)[1] > 0
-    counting = False
-    if len(numbers) > 1 and all(number.isdecimal() and len(number) < 9 for number in numbers):
-        steps = {int(right) - int(left) for left, right in pairwise(numbers)}
-        years = all(1800 < int(number) < 2200 for number in numbers)
-        regular = steps == {1} and (years or numbers[0] == "0" or len(numbers) > 2)
-        whole = [
-            all(cell.strip().removeprefix(EXACT).isdecimal() for cell in row.cells if holds(cell) is Holds.NUMBER)
-            for row in rows[1:20]
-        ]
-        unlike = sum(whole) * 4 < len(whole) and len(whole) > 2
-        counting = (regular or (years and min(steps) > 0)) and (unlike or (years and len(first) > len(numbers)))
-    if len(rows) < 2 or not (worded or counting):
-        return False
-    message = f"Row {rows[0].line} holds numbers, but may be the columns' names."
-    findings.ask("header_rows", message, ("It holds names", 1), ("It holds data", 0))
-    return True

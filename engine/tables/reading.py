@@ -4,24 +4,25 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice, takewhile, zip_longest
+from itertools import chain, islice, takewhile
 from pathlib import Path
-
-import numpy as np
 
 from engine.common.errors import InputError
 from engine.common.files import storage_error
 from engine.common.monitor import Monitor
+from engine.common.numbers import counted
 from engine.tables.body import Body, collect_body
 from engine.tables.cells import Holds, holds
-from engine.tables.codes import without_codes
+from engine.tables.codes import note_codes, without_codes
 from engine.tables.columns import as_dates_if_serial, kind_of, label_column, number_column
 from engine.tables.decimals import choose_decimals, weigh
+from engine.tables.ending import without_summaries
 from engine.tables.header import distinct, names_and_units, tidy, unwrapped
 from engine.tables.options import Kind, TableOptions
-from engine.tables.outline import Outline, find_outline, is_blank
+from engine.tables.orientation import ask_if_transposed, transposed
+from engine.tables.outline import Outline, find_outline
+from engine.tables.rows import is_blank
 from engine.tables.sources import text_rows
-from engine.tables.summaries import summary_rows
 from engine.tables.table import Column, Findings, Row, Table, rows_named
 from engine.tables.text import decode, detect_encoding, is_unicode
 from engine.tables.workbooks import is_workbook, sheet_rows
@@ -71,12 +72,14 @@ def read_content(content: bytes, options: TableOptions | None = None, monitor: M
     else:
         rows = text_rows(_text_of(content, options, findings), options, findings, monitor)
     if options.variables == "rows":
-        rows = _transposed(rows)
+        rows = transposed(islice(rows, MOST_COLUMNS + 1))
         options = options.model_copy(update={"first_row": None, "last_row": None})
     body, headings = _body_and_headings(rows, options, findings, monitor)
     columns = _columns(body, headings, options, findings, monitor)
     if options.variables is None:
-        _ask_if_transposed(columns, findings)
+        ask_if_transposed(columns, findings)
+    elif options.variables == "rows":
+        findings.only_note("first_row", "last_row")  # those count the file's rows, and so could not settle it
     layout = options.model_copy(update=findings.detected)
     return Table(tuple(columns), body.lines, layout, tuple(findings.notes), tuple(findings.questions), sheets)
 
@@ -109,11 +112,6 @@ def _text_of(content: bytes, options: TableOptions, findings: Findings) -> str:
     return text
 
 
-def _transposed(rows: Iterator[Row]) -> Iterator[Row]:
-    filled = [row.cells for row in islice(rows, MOST_COLUMNS + 1) if sum(bool(cell.strip()) for cell in row.cells) > 1]
-    return (Row(line, list(cells)) for line, cells in enumerate(zip_longest(*filled, fillvalue=""), 1))
-
-
 def _body_and_headings(
     rows: Iterator[Row], options: TableOptions, findings: Findings, monitor: Monitor
 ) -> tuple[Body, list[tuple[str, str]]]:
@@ -133,14 +131,10 @@ def _body_and_headings(
     body = collect_body(chain(head[outline.start :], rows), outline, header_width, options, findings, monitor)
     if not len(body.lines):
         raise InputError(" ".join(["The table has no rows of data.", *findings.notes]))
-    if summaries := summary_rows(body.columns, body.lines, at_end=options.last_row is None):
-        findings.notes.append(f"Left out as totals or statistics: {rows_named(body.lines[summaries].tolist())}.")
-        keep = np.ones(len(body.lines), bool)
-        keep[summaries] = False
-        body = Body([column[keep] for column in body.columns], body.lines[keep])
+    first_row = (outline.header or head[outline.start :])[0].line
+    body = without_summaries(body, first_row, options, findings)
     if options.variables != "rows":
-        findings.detected |= {"first_row": (outline.header or head[outline.start :])[0].line}
-        findings.detected |= {"last_row": int(body.lines[-1])}
+        findings.detected |= {"first_row": first_row, "last_row": int(body.lines[-1])}
     findings.detected["header_rows"] = len(outline.header)
     headings = names_and_units(header, len(body.columns))
     used = [place for place, cells in enumerate(body.columns) if headings[place][0] or (cells != "").any()]
@@ -176,12 +170,12 @@ def _widened(
         return [["", *row] for row in header]
     if options.separator is None and findings.detected.get("separator") == "comma" and last_is_number:
         message = (
-            f"The header has {names} names, but row after row has more cells. If numbers have commas in them, "
-            "save the table again with semicolons or as .xlsx."
+            f"The header has {counted(names, 'name')}, but row after row has more cells. If numbers have commas in "
+            "them, save the table again with semicolons or as .xlsx."
         )
         findings.ask("separator", message, ("Every comma separates two cells", "comma"))
     else:
-        findings.notes.append(f"The header has only {names} names. They are given to the first columns.")
+        findings.notes.append(f"The header has only {counted(names, 'name')}, for the first columns.")
     return header
 
 
@@ -213,15 +207,7 @@ def _columns(
             columns.append(column if place in stated else as_dates_if_serial(column))
         else:
             columns.append(label_column(name, unit, kind, cells, None if place in stated else findings))
-    return without_codes(columns, findings) if options.missing is None else columns
-
-
-def _ask_if_transposed(columns: list[Column], findings: Findings) -> None:
-    """A few long rows of numbers, each after a name, are variables more often than they are observations."""
-    if len(columns) < max(8, 3 * len(columns[0].values)) or columns[0].kind != "text":
-        return
-    numbers = [column for column in columns[1:] if column.kind == "number"]
-    stems = {re.sub(r"\d+", "", column.name) for column in numbers}
-    if len(numbers) >= len(columns) - 2 and len(stems) == 1:
-        message = "The table is much wider than long, and each row starts with a name. Its variables may be in rows."
-        findings.ask("variables", message, ("Each column is a variable", "columns"), ("Each row is a variable", "rows"))
+    if options.missing is None:
+        return without_codes(columns, findings)
+    note_codes(columns, findings)
+    return columns

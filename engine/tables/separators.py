@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.tables.cells import Holds, holds, is_value, number_in
 from engine.tables.delimited import CHARACTERS, split_line
@@ -21,8 +22,12 @@ class _Trial:
 
     rows: list[list[str]]
     split_rows: list[int]  # those that have several cells and a value among them
-    digits: int  # that end up in numbers and dates
+    digits_by_row: list[int]  # that end up in numbers and dates
     glued: int  # rows with a cell that is several numbers with blanks between
+
+    @property
+    def digits(self) -> int:
+        return sum(self.digits_by_row)
 
     @property
     def width(self) -> int:
@@ -41,10 +46,10 @@ class _Trial:
 
 def _try(lines: list[str], separator: Separator) -> _Trial:
     rows = [words_of(line) if separator == "space" else split_line(line, CHARACTERS[separator]) for line in lines]
-    split_rows, digits, glued = [], 0, 0
+    split_rows, digits, glued = [], [], 0
     for index, row in enumerate(rows):
         values = [cell for cell in row if is_value(cell)]
-        digits += len(re.findall(r"\d", "".join(values)))
+        digits.append(len(re.findall(r"\d", "".join(values))))
         if len(row) > 1 and values:
             split_rows.append(index)
         pieces = (cell.split() for cell in row if holds(cell) is Holds.TEXT)
@@ -64,11 +69,13 @@ def detect_separator(lines: list[str], options: TableOptions, findings: Findings
     for name, trial in trials.items():
         if name != "comma" and trial.digits >= 0.8 * most_digits and _is_widespread(trial, with_values):
             return "space" if name == "tab" and _tabs_are_padding(trial, spaces) else name
+    for name in present:
+        if name != "comma" and name not in trials and _parts_every_line(sample, CHARACTERS[name]):
+            return name
     if commas := trials.get("comma"):
         if _could_be_one_column(commas):
-            return _comma_or_one_column(commas, options, findings)
-        named = len(commas.header) == commas.width and 2 * commas.glued < len(commas.split_rows)
-        if commas.digits > spaces.digits or named or (commas.digits == spaces.digits and not spaces.split_rows):
+            return _comma_or_one_column(commas, _starts_under_a_gap(commas, lines), options, findings)
+        if _commas_read_better(commas, spaces, with_values):
             return "comma"
     if spaces.split_rows:
         return "none" if _is_one_spaced_column(sample, spaces) else "space"
@@ -97,6 +104,23 @@ def _is_widespread(trial: _Trial, rows_with_values: int) -> bool:
     return 2 * len(trial.split_rows) > rows_with_values or len(trial.header) == trial.width
 
 
+def _parts_every_line(sample: list[str], mark: str) -> bool:
+    """Then it is the separator, even if no cell is a plain number."""
+    counts = {line.strip().strip(mark).count(mark) for line in sample}
+    return len(sample) > 2 and len(counts) == 1 and counts != {0} and not any(map(is_value, sample[0].split()))
+
+
+def _commas_read_better(commas: _Trial, spaces: _Trial, rows_with_values: int) -> bool:
+    if len(commas.header) == commas.width and 2 * commas.glued < len(commas.split_rows):
+        return True
+    if commas.digits > spaces.digits or (commas.digits == spaces.digits and not spaces.split_rows):
+        return True
+    # The numbers in a title come apart only at its blanks, and can outweigh a short table.
+    start = commas.split_rows[0]
+    below_the_title = sum(commas.digits_by_row[start:]) > sum(spaces.digits_by_row[start:])
+    return below_the_title and _is_widespread(commas, rows_with_values)
+
+
 def _tabs_are_padding(tabs: _Trial, spaces: _Trial) -> bool:
     """Whether tabs were typed to line the columns up, so that two of them enclose no empty cell."""
     if 2 * tabs.glued > len(tabs.split_rows):
@@ -121,10 +145,17 @@ def _lines_of_values(commas: _Trial) -> list[str]:
 def _could_be_one_column(commas: _Trial) -> bool:
     """Whether every line of values, such as 12,5 or 1,200.5, is as good one number as several."""
     lines = _lines_of_values(commas)
-    return not any("," in cell for row in commas.rows for cell in row) and all(map(is_value, lines)) and bool(lines)
+    has_quoted_commas = any("," in cell for row in commas.rows for cell in row)
+    return not has_quoted_commas and any(map(is_value, lines)) and Holds.TEXT not in map(holds, lines)
 
 
-def _comma_or_one_column(commas: _Trial, options: TableOptions, findings: Findings) -> Separator:
+def _starts_under_a_gap(commas: _Trial, lines: list[str]) -> bool:
+    """Whether a blank line comes before the first that has a value, so that the words above are a title."""
+    first = next(",".join(row) for row in commas.rows if any(map(is_value, row)))
+    return any(not above.strip() and line == first for above, line in pairwise(lines[:_SAMPLE_LINES]))
+
+
+def _comma_or_one_column(commas: _Trial, under_a_gap: bool, options: TableOptions, findings: Findings) -> Separator:
     header, lines = commas.header, _lines_of_values(commas)
     unit_after_comma = len(header) == 2 and header[1].startswith(" ") and is_unit(header[1].strip())
     if len(header) > 1 and not unit_after_comma:
@@ -134,12 +165,12 @@ def _comma_or_one_column(commas: _Trial, options: TableOptions, findings: Findin
     uneven = len({line.count(",") for line in lines}) > 1
     if uneven or any(re.search(r",0\d", line) for line in lines):
         return "none"
-    if len(header) == 1:
+    if len(header) == 1 and not under_a_gap:
         findings.notes.append(
             f'Under one name, "{lines[0]}" is read as one number. If it is two, change the separator.'
         )
         return "none"
-    grouped = any(number_in(line, "comma") is None for line in lines)
+    grouped = any(number_in(line, "comma") is None for line in lines if is_value(line))
     if options.decimal and not grouped:
         return "none" if options.decimal == "comma" or header else "comma"
     choices: list[tuple[str, Separator]] = [("It is one number", "none"), ("Each comma separates two", "comma")]

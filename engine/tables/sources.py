@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from engine.common.monitor import Monitor
 from engine.tables.cells import EXACT, is_value
 from engine.tables.delimited import CHARACTERS, delimited_rows
+from engine.tables.dialects import plain_lines
 from engine.tables.options import TableOptions
 from engine.tables.separators import detect_separator
 from engine.tables.spaced import spaced_rows
@@ -19,7 +20,7 @@ _PIECE = 1 << 20
 
 
 def text_rows(text: str, options: TableOptions, findings: Findings, monitor: Monitor) -> Iterator[Row]:
-    lines = _lines_of(text, monitor)
+    lines = plain_lines(_lines_of(text, monitor))
     separator = options.separator
     if lines and (declared := _DECLARATION.fullmatch(lines[0])):
         lines[0] = ""

@@ -17,9 +17,12 @@ from engine.tables.table import Findings, Row, rows_named
 Span = tuple[int, int]
 
 _WORD = re.compile(r'"[^"]*"(?![^ \t])|\d[\d./-]{5,9} \d\d?:\d\d[\d:.]*(?: [AP]M)?|[<>] [\d.,]+|[^ \t]+')
-_TOUCHING = re.compile(r"([EeDd][+-]\d\d)(?=-\d?\.\d)")  # a full Fortran field leaves no blank before a minus
+_TOUCHING = re.compile(r"([EeDd][+-]\d{2,3})(?=-\d?\.\d)")  # a full Fortran field leaves no blank before a minus
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]{3}|\d)|//|%|!)+")
 _AFTER_THE_VALUES = re.compile(r"(?<=\d)(?:;\s*|\s+[#!] .*)$")
+_THOUSANDS = re.compile(r"(?<!\S)-?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?(?!\S)")
+_NAME_AND_UNIT = re.compile(r"[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]")
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
 _NOT_NUMERIC = str.maketrans("", "", "0123456789.,+-eEdD \t")
 
 
@@ -34,12 +37,15 @@ def spaced_rows(
     lines: list[str], first_line: int, given: Separator | None, findings: Findings, monitor: Monitor
 ) -> Iterator[Row]:
     lines = [_AFTER_THE_VALUES.sub("", line) if "#" in line or "!" in line or ";" in line else line for line in lines]
-    counts = []
-    for line in lines:
-        monitor.check()
-        counts.append(_count(line))
+    counts = _counts(lines, monitor)
     data = _data_lines(lines, counts)
-    widths = {sum(counts[index][:3]) for index in data}
+    if given is None and (example := _spaced_thousands(lines, data)):
+        findings.notes.append(f'Blanks group thousands: "{example}" is read as one number.')
+        lines = [
+            _with_thousands_joined(line) if count.values else line for line, count in zip(lines, counts, strict=True)
+        ]
+        counts = _counts(lines, monitor)
+    widths = {counts[index].words for index in data}
     ragged = len(widths) > 1
     spans = _column_spans([lines[index] for index in (data if ragged or given == "aligned" else data[:200])])
     by_place = given == "aligned" or (ragged and given is None and _keeps_numbers_apart(lines, data, spans, monitor))
@@ -51,7 +57,10 @@ def spaced_rows(
         lengths = {index: len(split(lines[index])) for index in data}
         width = max(lengths.values())
         if given is None and (short := [first_line + index for index in data if lengths[index] < width]):
-            message = f"There are fewer than {width} cells in {rows_named(short)}, and nothing shows which are missing."
+            message = (
+                f"There are fewer than {width} cells in {rows_named(short)}, and nothing shows which are missing. "
+                "Unless it is the last ones, save the table with tabs or as .xlsx."
+            )
             findings.ask("separator", message, ("The last cells are missing", "space"))
     is_data, preamble = set(data), set(lines[: data[0]] if data else ())
     for index, line in enumerate(lines):
@@ -71,6 +80,24 @@ class _Count(NamedTuple):
     marks: int = 0
     texts: int = 0
     captioned: bool = False  # as in "Date: 12.03.2024"
+    leading: int = 0  # the words before the first text
+
+    @property
+    def words(self) -> int:
+        return self.values + self.marks + self.texts
+
+    @property
+    def cells(self) -> int:
+        """Without labels and remarks."""
+        return self.values + self.marks
+
+
+def _counts(lines: list[str], monitor: Monitor) -> list[_Count]:
+    counts = []
+    for line in lines:
+        monitor.check()
+        counts.append(_count(line))
+    return counts
 
 
 def _count(line: str) -> _Count:
@@ -78,10 +105,12 @@ def _count(line: str) -> _Count:
         return _Count()
     words = words_of(line)
     if words and not line.translate(_NOT_NUMERIC) and is_value(words[-1]):
-        return _Count(len(words))
+        return _Count(len(words), leading=len(words))
     kinds = [holds(word) for word in words]
     values, texts = kinds.count(Holds.NUMBER) + kinds.count(Holds.DATE), kinds.count(Holds.TEXT)
-    return _Count(values, len(words) - values - texts, texts, any(word.endswith((":", "=")) for word in words))
+    captioned = any(word.endswith((":", "=")) for word in words)
+    leading = kinds.index(Holds.TEXT) if texts else len(words)
+    return _Count(values, len(words) - values - texts, texts, captioned, leading)
 
 
 def _data_lines(lines: list[str], counts: list[_Count]) -> list[int]:
@@ -91,23 +120,22 @@ def _data_lines(lines: list[str], counts: list[_Count]) -> list[int]:
         numeric = [index for index in numeric if not counts[index].captioned]
     if not numeric:
         return []
-    frequency = Counter(counts[index].values + counts[index].marks for index in numeric)
+    frequency = Counter(counts[index].cells for index in numeric)
     usual = max(frequency, key=lambda cells: cells * frequency[cells])
-    full = [index for index in numeric if counts[index].values + counts[index].marks >= usual]
+    full = [index for index in numeric if counts[index].cells >= usual]
     labels = sorted(counts[index].texts for index in full)[(len(full) - 1) // 2]
     is_numeric = set(numeric)
-
     longest_label = max((counts[index].texts for index in full if {index - 1, index + 1} <= is_numeric), default=labels)
 
     def is_prose(index: int) -> bool:
+        if counts[index].leading >= max(usual, 2):  # all the values, and then a remark
+            return False
         # A label may have several words, the more surely so the more numbers surround its line.
         neighbours = (index - 1 in is_numeric) + (index + 1 in is_numeric)
         if not neighbours and labels and is_value(lines[index].split()[0]):
             neighbours = 1
-        return (
-            counts[index].texts
-            > (max(min(longest_label, 2 * labels), labels), 2 * labels + 1, 4 * labels + usual)[neighbours]
-        )
+        most_words = (max(min(longest_label, 2 * labels), labels), 2 * labels + 1, 4 * labels + usual)[neighbours]
+        return counts[index].texts > most_words
 
     start = next((index for index in full if not is_prose(index)), full[0])
     while start - 1 in is_numeric and not is_prose(start - 1):
@@ -120,6 +148,27 @@ def _data_lines(lines: list[str], counts: list[_Count]) -> list[int]:
         and not is_prose(index)
         and lines[index] not in above
     ]
+
+
+def _with_thousands_joined(line: str) -> str:
+    return _THOUSANDS.sub(lambda number: number[0].replace(" ", "\xa0"), line)
+
+
+def _spaced_thousands(lines: list[str], data: list[int]) -> str:
+    """A number such as "1 250,5", if only reading it as one gives each line the cells that the layout shows."""
+    sample = [lines[index].strip() for index in data[:1000]]
+    example = next(filter(None, map(_THOUSANDS.search, sample)), None)
+    if not example:
+        return ""
+    widths = {len(words_of(_with_thousands_joined(line))) for line in sample}
+    is_numbered = all(line.split()[0] == str(number) for number, line in enumerate(sample, 1))
+    if len(widths) > 1 or (is_numbered and example.start() == 0):
+        return ""
+    above = next((line.strip() for line in reversed(lines[: data[0]]) if line.strip()), "")
+    names = phrases if len(phrases := _WIDE_GAP.split(above)) > 1 else _NAME_AND_UNIT.findall(above)
+    ragged = len({len(words_of(line)) for line in sample}) > 1
+    by_wide_gaps = ragged and len(phrases) == 1 and {len(_WIDE_GAP.split(line)) for line in sample} == widths
+    return example[0] if widths != {1} and ({len(names)} == widths or by_wide_gaps) else ""
 
 
 def _phrases_of(line: str) -> list[str]:
@@ -183,8 +232,8 @@ def _other_line(line: str, width: int, spans: list[Span], above: bool) -> list[s
     comment = _COMMENT.match(line)
     bare = " " * comment.end() + line[comment.end() :] if comment else line
     words = words_of(bare)
-    with_units = re.findall(r"[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]", bare)
-    phrases = re.split(r"\s{2,}|\t", bare.strip())
+    with_units = _NAME_AND_UNIT.findall(bare)
+    phrases = _WIDE_GAP.split(bare.strip())
     with_times = re.findall(r"(?i)date\s+time|\S+", bare)  # a date and its time are one cell
     for cells in (phrases, with_units, words, with_times):
         if len(cells) == width > 0:

@@ -1,7 +1,7 @@
 """A table as it was read, with all that a user should know about the reading."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +14,8 @@ from engine.common.errors import InputError
 from engine.common.names import listing, suggestion
 from engine.common.numbers import counted
 from engine.tables.options import Kind, TableOptions
+
+_BLOCK = 10_000
 
 Texts = NDArray[Any]
 """An array of numpy's strings of any length, which take a quarter of the memory of Python's."""
@@ -40,7 +42,7 @@ class Question:
     option: str
     message: str
     choices: tuple[tuple[str, Any], ...]  # (label, value of the option)
-    column: int | None = None  # the only column that it concerns, from 1
+    columns: tuple[int, ...] = ()  # those that it concerns, from 1; empty for the whole table
 
 
 @dataclass
@@ -51,8 +53,13 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
 
-    def ask(self, option: str, message: str, *choices: tuple[str, Any], column: int | None = None) -> None:
-        self.questions.append(Question(option, message, choices, column))
+    def ask(self, option: str, message: str, *choices: tuple[str, Any], columns: Sequence[int] = ()) -> None:
+        self.questions.append(Question(option, message, choices, tuple(columns)))
+
+    def only_note(self, *options: str) -> None:
+        """Turn the questions on these options into notes."""
+        self.notes += [question.message for question in self.questions if question.option in options]
+        self.questions = [question for question in self.questions if question.option not in options]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +129,7 @@ class Table:
         return self.columns[self.position(key) - 1]
 
     def questions_about(self, positions: Sequence[int]) -> list[Question]:
-        return [question for question in self.questions if question.column in (None, *positions)]
+        return [each for each in self.questions if not each.columns or set(each.columns).intersection(positions)]
 
     def numbers(self, key: str | int) -> Array:
         """A column's values, NaN in its gaps. Refuses a column whose reading is in any doubt."""
@@ -141,3 +148,9 @@ class Table:
 def rows_named(lines: Sequence[int]) -> str:
     """Such as "row 7" or "rows 7, 9 and 12 more"."""
     return f"row{'s' if len(lines) > 1 else ''} {listing(map(str, lines))}"
+
+
+def blocks_of(cells: Texts) -> Iterator[list[str]]:
+    """In steps short enough to let the window's thread have the interpreter in between."""
+    for start in range(0, len(cells), _BLOCK):
+        yield cells[start : start + _BLOCK].tolist()

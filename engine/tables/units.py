@@ -6,7 +6,8 @@ _SYMBOL = (
     r"(?:[kMGcdhmµμun]?(?:m|g|s|N|Pa|Nm|J|W|Hz|V|l|L|bar|mol)|[kM]?Wh|[kM]?t|h|hrs?|min|sec|d|a|yrs?|ha|K"
     r"|°\s?[CF]?|º[CF]?|℃|%|‰|(?i:deg(?:rees?)?(?: ?[CF])?|grad|gon|rad"
     r"|days?|years?|hours?|months?|mo|dy|deg[TN]|ft|feet|in|inch(?:es)?|lbf?s?|kips?|[kp]s[if]"
-    r"|pcf|tsf|cfs|mph|kph|knots?|kn|[kmg]pa|ppm|ppb|rpm|tons?|tonnes?|kgf|blows|met(?:er|re)s?|percent|pct|cycles|eur|usd)"
+    r"|pcf|tsf|cfs|mph|kph|knots?|kn|[kmg]pa|ppm|ppb|rpm|tons?|tonnes?|kgf|blows|met(?:er|re)s?"
+    r"|seconds?|m?volts?|percent|pct|cycles|eur|usd)"
     r"|[€$£¥]|[кМсм]?(?:м|Па|Н|г|с|т)|град)"
 )
 _POWER = r"(?:\^?-?[1-4]|⁻?[¹²³⁴])?"
@@ -38,6 +39,9 @@ def split_unit(header: str) -> tuple[str, str]:
         return header, ""
     if (match := _BRACKETED.fullmatch(header)) and match["name"] and match["name"].lower() not in _FUNCTIONS:
         inside = (match["round"] or match["square"] or "").strip()
+        if ": " in inside:  # a detail, as in "Temp, °C (serial: 2044)"
+            name, unit = split_unit(match["name"])
+            return (f"{name} ({inside})", unit) if unit else (header, "")
         words = re.split(r"[\s,]+", inside)
         named = is_unit(inside) or inside in _NONE - {"1"} or is_unit(words[0])
         marked = not inside.isdecimal() and (match["square"] is not None or "/" in inside)

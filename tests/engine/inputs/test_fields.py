@@ -147,6 +147,7 @@ def test_centroid_files(text, keys, points, tmp_path):
         ({"grid": None, "points": "absent.csv"}, None, "cannot be found"),
         ({}, "id,east\n1,0.5\n2,0.7\n", '"id", "east"'),
         ({}, "x,area\n1,0.5\n2,0\n", "row 3"),
+        ({}, "x,area\n1,0.5\n2,5,1\n3,1\n4,1\n", "more cells in row 3"),
         ({}, "x,area\n1,0.5\n2,\n3,1\n", "row 3"),
     ],
 )

@@ -1,6 +1,5 @@
 """A table with known numbers is saved with many kinds of mess at once, and must give those numbers back."""
 
-import itertools
 import random
 
 import numpy as np
@@ -20,7 +19,10 @@ PREAMBLES = [
     ["# exported 2024-03-01", "# station 4711, left bank"],
     ["Project:{s}4711", "Date:{s}12.03.2024", "Operator:{s}A. N.", ""],
     ["", "", "Results of 2023", ""],
+    ["Borehole 12", ""],
+    ["Project{s}4711", ""],
 ]
+STATISTICS = [("Mean", "SD"), ("Keskiarvo", "Hajonta"), ("Promedio", "s")]
 FOOTERS = [[], [], [], ["", ""], ["", "Source: laboratory report 17"], ["# end of file"], ["END"]]
 
 
@@ -52,6 +54,7 @@ def messy_file(seed):
         missing = rng.choice([[], [], [rng.randrange(rows)], range(rows - rows // 3, rows)])
         truth.append([value for row, value in enumerate(values) if row not in missing])
         columns.append([gap if row in missing else written(v, form, decimal, grouping) for row, v in enumerate(values)])
+    statistics = [[written(each(values), ".6g", decimal, "") for values in truth] for each in (np.mean, np.std)]
     names, units = rng.sample(NAMES, width), rng.choices(UNITS, k=width)
     for name, cell in (
         ("Sample", lambda row: f"BH{row + 1}"),
@@ -69,6 +72,8 @@ def messy_file(seed):
     table = [*header, *zip(*columns, strict=True)]
     if header and rows > 4 and rng.random() < 0.15:
         table[-3:-3] = header
+    if names[0] == "Sample" and len(names) == width + 1 and rng.random() < 0.4:
+        table += [[label, *row] for label, row in zip(rng.choice(STATISTICS), statistics, strict=True)]
     lines = joined(table, separator, rng)
     if rng.random() < 0.15:
         lines.insert(-2, "")
@@ -93,16 +98,17 @@ def numbers_of(table):
     return [column.values[np.isfinite(column.values)].tolist() for column in table.columns if column.kind == "number"]
 
 
-def some_answer_gives(content, table, truth):
-    if any("change the decimal mark" in note for note in table.notes) and numbers_of(table) != truth:
-        other = TableOptions(decimal="comma" if table.layout.decimal == "point" else "point")
-        if numbers_of(read_content(content, other)) == truth:
-            return True
-    for choices in itertools.product(*(question.choices for question in table.questions)):
-        options = {question.option: value for question, (_, value) in zip(table.questions, choices, strict=True)}
-        if numbers_of(read_content(content, TableOptions(**options))) == truth:
-            return True
-    return False
+def some_answer_gives(content, truth, answers):
+    """Answers one question at a time, as a user does."""
+    table = read_content(content, TableOptions(**answers))
+    assert not any(question.option in answers for question in table.questions), "an answer settles nothing"
+    if table.questions:
+        question = table.questions[0]
+        return any(some_answer_gives(content, truth, answers | {question.option: each}) for _, each in question.choices)
+    if numbers_of(table) != truth and any("change the decimal mark" in note for note in table.notes):
+        assert table.layout.separator in ("semicolon", "comma")
+        return some_answer_gives(content, truth, answers | {"decimal": "point"})
+    return numbers_of(table) == truth
 
 
 @pytest.mark.parametrize("first", range(0, 400, 200))
@@ -110,10 +116,9 @@ def test_the_numbers_come_back_or_a_question_leads_to_them(first):
     asked = 0
     for seed in range(first, first + 200):
         content, truth = messy_file(seed)
-        table = read_content(content)
-        asked += bool(table.questions)
-        assert some_answer_gives(content, table, truth), (seed, content)
-    assert asked < 15
+        asked += bool(read_content(content).questions)
+        assert some_answer_gives(content, truth, {}), (seed, content)
+    assert asked < 20
 
 
 def test_damaged_files_are_read_or_refused_but_never_crash():

@@ -84,7 +84,7 @@ AMBIGUOUS = {
     "separator": ("1,5\n2,25", [{"Column 1": [1.5, 2.25]}, {"Column 1": [1, 2], "Column 2": [5, 25]}]),
     "missing": ("a\n-999\n5\n6", [{"a": [None, 5, 6]}, {"a": [-999, 5, 6]}]),
     "brackets": ("a\n(2)\n3", [{"a": [-2, 3]}, {"a": [2, 3]}]),
-    "last_row": ("a,b\n1.5,2\n3,4.25\n\nb,a\n5,6", [AB]),
+    "last_row": ("a,b\n1.5,2\n3,4.25\n\nb,a\n5,6", [AB, {"a": [1.5, 3, None, 5], "b": [2, 4.25, None, 6]}]),
     "first_row": (
         "2\n1.5 2\n3.0 4.25",
         [UNNAMED, {"Column 1": [2, 1.5, 3], "Column 2": [None, 2, 4.25]}],

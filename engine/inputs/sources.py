@@ -7,13 +7,14 @@ import numpy as np
 
 from engine.common.arrays import Array
 from engine.common.errors import InputError, located
+from engine.common.files import project_path
 from engine.common.schema import Data
 from engine.tables import Table, project_table, read_table
 
 
 def table_at(folder: Path, file: str) -> Table:
     """Read again only when the file has changed."""
-    path = folder / file.replace("\\", "/")
+    path = project_path(folder, file)
     try:
         status = path.stat()
     except (OSError, ValueError):

@@ -83,13 +83,16 @@ def _codes_by_position(columns: list[Column]) -> dict[float, list[int]]:
 
 def _codes_in(values: Array) -> list[float]:
     """Those at either end that look like codes, and lie far from the other values."""
-    candidates = []
+    candidates, all_values = [], values
     for extreme in (np.min, np.max):
         for _ in range(_MOST_CODES):
             if not len(values) or not _looks_like_a_code(code := float(extreme(values))):
                 break
             candidates.append(code)
             values = values[values != code]
+    # Among counts or sample numbers, a lone 99 is as likely one of them.
+    if 99 in candidates and np.count_nonzero(all_values == 99) == 1 and (values == values.round()).all():
+        candidates.remove(99)
     return [code for code in candidates if _is_far(code, values)]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import Field
 
 from engine.common.errors import InputError, located
-from engine.common.files import storage_error, write_atomically
+from engine.common.files import project_path, storage_error, write_atomically
 from engine.common.monitor import Monitor
 from engine.common.schema import Data, Spec, parse
 from engine.tables.options import TableOptions
@@ -30,7 +30,7 @@ def project_table(data: Data, folder: Path, monitor: Monitor | None = None) -> T
         return None
     with located("data"):
         source = parse(TableSource, {key: data["data"][key] for key in TableSource.model_fields if key in data["data"]})
-    path = folder / source.file.replace("\\", "/")
+    path = project_path(folder, source.file)
     with located("data", "file"):
         try:
             status = path.stat()

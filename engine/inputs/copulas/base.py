@@ -118,9 +118,8 @@ class Copula(ABC):
     @classmethod
     def member_near(cls, tau: float, like: Sequence[float] = ()) -> tuple[float, ...]:
         """The member with this tau, or the nearest that there is: a typical one, or one shaped `like`."""
-        low, high = cls.tau_range()
         if len(cls.parameters) == 1:
-            (only,) = cls.parameters
+            (only,), (low, high) = cls.parameters, cls.tau_range()
             return (min(max(cls.parameter_for(min(max(tau, low), high)), only.low), only.high),)
         weakest, largest = (np.array([getattr(each, end) for each in cls.parameters]) for end in ("fit_low", "high"))
         direction = np.maximum(np.array(like or cls.starts(tau)[0]) - weakest, 1e-9)

@@ -10,11 +10,10 @@ from pathlib import Path
 from engine import adapters, fitting, inputs
 from engine.common.data import Data
 from engine.common.errors import InputError, Location, StorageError
-from engine.common.files import files_folder, project_path
+from engine.common.files import files_folder, ledger_path, project_path
 from engine.execution import files_read
 
 _PASSING_FOLDERS = ("work", "test-runs")
-_PASSING_ENDINGS = ("-journal", ".tmp", ".pyc")
 
 
 def file_references(data: Data) -> list[Location]:
@@ -46,20 +45,25 @@ def stored_files(project: Path) -> Iterator[Path]:
     own = files_folder(project)
     for entry in sorted(own.iterdir()) if own.is_dir() else ():
         if entry.name not in _PASSING_FOLDERS:
-            yield from files_in(entry)
+            yield from (each for each in files_in(entry) if each.is_file() and not _is_half_written(each))
+
+
+def _is_half_written(path: Path) -> bool:
+    return path.name.endswith(".sqlite-journal") or (path.name.startswith(".") and path.suffix == ".tmp")
 
 
 def files_in(source: Path) -> Iterator[Path]:
-    """A file itself, or all the files under a folder."""
-    for each in sorted(source.rglob("*")) if source.is_dir() else [source]:
-        if each.is_file() and not each.name.endswith(_PASSING_ENDINGS):
+    """A file itself, or all the files of a folder, and its empty folders: a solver may expect to write there."""
+    for each in [source, *sorted(source.rglob("*"))] if source.is_dir() else [source]:
+        is_empty_folder = each.is_dir() and not any(each.iterdir())
+        if (each.is_file() or is_empty_folder) and "__pycache__" not in each.relative_to(source).parts:
             yield each
 
 
 @contextlib.contextmanager
-def steady(source: Path) -> Iterator[Path]:
+def steady(source: Path, project: Path) -> Iterator[Path]:
     """A path from which to copy `source`. The ledger may be in the middle of a write, so it goes through SQLite."""
-    if source.suffix != ".sqlite":
+    if source != ledger_path(project):
         yield source
         return
     with tempfile.TemporaryDirectory() as folder:

@@ -38,5 +38,5 @@ def write_bundle(file: ProjectFile, data: Data, project: Path, target: Path, mon
         for done, (name, source) in enumerate(members.items()):
             monitor.progress(f"Packing {name.name}", done / len(members))
             if source not in (project, target.absolute()):
-                with steady(source) as copy:
+                with steady(source, project) as copy:
                     bundle.write(copy, f"{project.stem}/{name.as_posix()}")

@@ -55,12 +55,15 @@ class _Move:
 
     def carry_out(self) -> None:
         own = files_folder(self._new)
-        if own.exists() and any(stored_files(self._old)):  # it holds the runs of the project that is being replaced
-            own.rename(_free(own.with_name(f"{own.name}_replaced")))
+        # Names that differ only in their ending, or on some drives in case, share one folder.
+        if own.exists() and any(stored_files(self._old)) and not own.samefile(files_folder(self._old)):
+            own.rename(_free(own.with_name(f"{own.name}_replaced")))  # the runs of the project that is being replaced
         for source, target in self._copies.items():
-            if not target.exists():
+            if source.is_dir():
+                target.mkdir(parents=True, exist_ok=True)
+            elif not target.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
-                with steady(source) as copy:
+                with steady(source, self._old) as copy:
                     shutil.copy2(copy, target)
 
     def _place(self, source: Path) -> Path:
@@ -71,7 +74,7 @@ class _Move:
     def _clashes(self, source: Path, target: Path) -> bool:
         if target.is_relative_to(files_folder(self._new)):
             return False
-        pairs = [(each, target / each.relative_to(source)) for each in files_in(source)]
+        pairs = [(each, target / each.relative_to(source)) for each in files_in(source) if each.is_file()]
         return any(theirs.exists() and not filecmp.cmp(ours, theirs, shallow=False) for ours, theirs in pairs)
 
     def _add(self, source: Path, target: Path) -> None:

@@ -3,7 +3,7 @@
 import math
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,14 +11,14 @@ import numpy as np
 
 from engine.adapters import Model
 from engine.common.arrays import Array
-from engine.common.errors import InputError
+from engine.common.errors import InputError, SigmavineError
 from engine.common.files import ledger_path
 from engine.common.names import listing
 from engine.common.numbers import counted
 from engine.execution.history import CORRECTED
 from engine.execution.ledger import Ledger, Row, Setup, packed, unpacked
 from engine.inputs import InputModel
-from engine.tables import Column, TableOptions, read_table, write_csv
+from engine.tables import Column, Table, TableOptions, read_table, write_csv
 
 _FAILURE_MARK = re.compile(r"fail.*|error.*|crash.*|[+-]?(nan|inf.*)|#.+|\*+|-?9{3,}([.,]\d*)?", re.IGNORECASE)
 # How far a returned input may be from the one that went out, in interquartile ranges.
@@ -64,6 +64,11 @@ def write_points(
     outputs = [output.name for output in model.adapter.outputs]
     with Ledger(ledger_path(project)) as ledger:
         setups, rows = ledger.setups(), list(ledger.with_ids(numbers))
+    if path.is_file() and _holds_new_results(path, model, rows, setups):
+        raise InputError(
+            f"{path.name} holds results that have not been brought in, so it was not overwritten. "
+            "Bring them in first, or export the points under another name."
+        )
 
     def blocks() -> Iterator[list[list[object]]]:
         for start in range(0, len(rows), _ROWS_AT_ONCE):
@@ -126,14 +131,49 @@ def _run_column(model: Model) -> str:
     return "run number" if "run" in (*model.adapter.variables, *model.names) else "run"
 
 
+def _positions(table: Table, model: Model) -> dict[str, int]:
+    """Of the columns that the model knows, from 1. Case is ignored only where that cannot confuse E with e."""
+    own_names, headings = {*model.adapter.variables, *model.names}, [column.name for column in table.columns]
+    found = {}
+    for name in (_run_column(model), *(output.name for output in model.adapter.outputs), *model.adapter.variables):
+        alike = (each for each in headings if each.lower() == name.lower() and each not in own_names)
+        if heading := name if name in headings else next(alike, None):
+            found[name] = headings.index(heading) + 1
+    return found
+
+
+def _holds_new_results(path: Path, model: Model, rows: Sequence[Row], setups: Mapping[int, Setup]) -> bool:
+    """Whether a table has anything in a cell that these runs still wait for."""
+    try:
+        table = read_table(path)
+    except SigmavineError:
+        return False
+    columns = {name: table.column(at) for name, at in _positions(table, model).items()}
+    if (run_column := columns.get(_run_column(model))) is None:
+        return False
+    lacking = {
+        float(row.id or 0): [
+            name
+            for name, value in zip(setups[row.setup].outputs, unpacked(row.outputs), strict=True)
+            if math.isnan(value)
+        ]
+        for row in rows
+    }
+    for index, number in enumerate(run_column.values.tolist()):
+        for column in (columns[name] for name in lacking.get(number, ()) if name in columns):
+            if math.isfinite(column.values[index]) or str(column.cells[index] or "").strip():
+                return True
+    return False
+
+
 class _ResultsTable:
     def __init__(self, path: Path, model: Model, notes: list[str]) -> None:
-        self._notes, self._own_names = notes, {*model.adapter.variables, *model.names}
+        self._notes = notes
         self._spreads: dict[str, float] = {}
         self._rounded: set[str] = set()
         self.table = read_table(path)
         run, outputs = _run_column(model), [output.name for output in model.adapter.outputs]
-        positions = {name: at for name in (run, *outputs, *model.adapter.variables) if (at := self._position(name))}
+        positions = _positions(self.table, model)
         found = listing(column.name for column in self.table.columns)
         if run not in positions:
             raise InputError(f'{path.name} has no column "{run}". Keep it from the table of points. It has: {found}.')
@@ -188,13 +228,6 @@ class _ResultsTable:
         if packed(values) == row.outputs:
             return row
         return row._replace(outputs=packed(values), reason="", status="ok" if np.isfinite(values).all() else "waiting")
-
-    def _position(self, name: str) -> int | None:
-        """From 1. Case is ignored only where that cannot confuse E with e."""
-        names = [column.name for column in self.table.columns]
-        exact = [at for at, each in enumerate(names, 1) if each == name]
-        alike = [at for at, each in enumerate(names, 1) if each.lower() == name.lower() and each not in self._own_names]
-        return next(iter(exact or alike), None)
 
     def _check_output_column(self, name: str, unit: str, path: Path) -> None:
         if not (column := self._columns.get(name)):

@@ -49,6 +49,21 @@ def test_instalments_in_any_order(folder):
     assert moments(run_analyses(study)[0]) == pytest.approx([0, math.sqrt(5), 0, 3], abs=1e-9)
 
 
+@pytest.mark.parametrize("cell", ["0", "1.2.3", "failed"])
+def test_a_table_that_is_being_filled_in_is_not_overwritten(folder, cell):
+    study, path = manual_study(folder), folder / "points.csv"
+    points(study)
+    filled = path.read_text().replace(",\n", f",{cell}\n", 1)
+    path.write_text(filled)
+    with pytest.raises(InputError, match="not been brought in"):
+        points(study)
+    assert path.read_text() == filled
+    if cell != "1.2.3":
+        ingest(study.path, study.model, study.inputs, path)
+        points(study)
+        assert path.read_text() != filled
+
+
 def test_a_method_that_asks_in_rounds(folder):
     study, rounds = manual_study(folder, "form", event="y >= 5"), 0
     while rows := points(study):

@@ -4,6 +4,7 @@ The engine is imported inside the functions, because the window and `--help` sta
 """
 
 from collections.abc import Sequence
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,8 +28,7 @@ def run(
     from engine.execution import ExecutionSettings
     from engine.study import Study, run_analyses
 
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be at least 1, not {jobs}.")
+    jobs = None if jobs is None else _whole_number("jobs", jobs, 1)
     names = [analyses] if isinstance(analyses, str) else analyses
     results = run_analyses(Study.load(Path(project)), names, ExecutionSettings(jobs, scheduler))
     return {result.name: result for result in results}
@@ -38,12 +38,12 @@ def sample(project: str | PathLike[str], count: int, *, seed: int = 0) -> "dict[
     """Draws from the input model by input name: (count,), or (count, points) for a field."""
     import numpy as np
 
-    from engine.study import Study
+    from engine.study import load_inputs
 
-    if count < 1 or seed < 0:
-        raise InputError("count must be at least 1, and seed at least 0.")
-    inputs = Study.load(Path(project)).inputs
-    assert inputs
+    count, seed = _whole_number("count", count, 1), _whole_number("seed", seed, 0)
+    inputs = load_inputs(Path(project))
+    if not inputs.dimension:
+        raise InputError("There is no uncertain input to draw. Add at least one.", "inputs")
     values = inputs.values(inputs.to_physical(np.random.default_rng(seed).standard_normal((count, inputs.dimension))))
     return {name: values[name] for name in inputs.groups}
 
@@ -61,3 +61,9 @@ def copy_example(name: str, folder: str | PathLike[str]) -> Path:
     from engine.project.examples import example
 
     return example(name).copy_to(Path(folder))
+
+
+def _whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}.")
+    return int(value)

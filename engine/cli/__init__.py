@@ -1,6 +1,7 @@
 """The command line. Each module of `commands` registers one command, and imports the engine only when it runs."""
 
 import argparse
+import errno
 import io
 import os
 import signal
@@ -8,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from types import FrameType
 
-from engine.cli.command import BAD_INPUT, COMMANDS, FAILED, INTERRUPTED
+from engine.cli.command import BAD_INPUT, COMMANDS, DONE, FAILED, INTERRUPTED
 from engine.common.errors import AnalysisError, Cancelled, SigmavineError
 from engine.common.log import report_unexpected, start_logging
 from engine.common.version import VERSION
@@ -38,11 +39,20 @@ def run_command_line(arguments: Sequence[str]) -> int:
         return _fail(str(error), FAILED)
     except SigmavineError as error:
         return _fail(str(error), BAD_INPUT)
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except Exception as error:
-        return _fail(report_unexpected(error), FAILED)
+        if not _is_closed_pipe(error):
+            return _fail(report_unexpected(error), FAILED)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """The reader, such as `head`, has seen enough. Windows calls that an invalid argument, and names no file."""
+    if not isinstance(error, OSError):
+        return False
+    return error.errno == errno.EPIPE or (
+        sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -69,7 +79,9 @@ def _prepare_process() -> None:
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # these too must end the solvers in an orderly way
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), interrupt)
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name) or open(os.devnull, "w")  # noqa: PTH123, SIM115 (a windowed program has neither)
+        setattr(sys, name, stream)
         if isinstance(stream, io.TextIOWrapper):  # Windows gives pipes a code page that lacks Greek letters
             stream.reconfigure(encoding="utf-8", errors="replace")
 

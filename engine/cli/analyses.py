@@ -1,4 +1,4 @@
-"""What the commands that work on one analysis share."""
+"""What the commands that work on analyses share."""
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import isfinite
 from typing import TYPE_CHECKING
 
-from engine.cli.command import whole_number
+from engine.cli.command import DONE, FAILED, whole_number
 from engine.common.errors import InputError
 from engine.common.names import listing
 from engine.common.numbers import parse_typed
@@ -28,6 +28,10 @@ def add_analysis_argument(parser: ArgumentParser) -> None:
     parser.add_argument("--analysis", metavar="NAME", help="which analysis; needed if the project has several")
 
 
+def add_analyses_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("--analysis", action="append", default=[], metavar="NAME", help="only this one; repeatable")
+
+
 def add_running_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--jobs", type=whole_number(1), metavar="N", help="solver runs at once (default 1)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to a Dask cluster")
@@ -42,7 +46,7 @@ def only_one(candidates: "Sequence[Analysis]") -> "Analysis":
 
 
 def run_named(study: "Study", names: Sequence[str], options: Namespace) -> "list[AnalysisResult]":
-    """As `sigmavine run` does."""
+    """Run them, or all if none is named, with cautions and progress on standard error."""
     from engine.cli.progress import terminal_monitor
     from engine.execution import ExecutionSettings
     from engine.study import run_analyses
@@ -54,7 +58,5 @@ def run_named(study: "Study", names: Sequence[str], options: Namespace) -> "list
         return run_analyses(study, names, ExecutionSettings(jobs=options.jobs, scheduler=options.scheduler), monitor)
 
 
-def print_warnings(results: "Sequence[AnalysisResult]") -> None:
-    for result in results:
-        for warning in result.warnings:
-            print(f"Warning for {result.name}: {warning.message}")
+def exit_status(results: "Sequence[AnalysisResult]") -> int:
+    return FAILED if any(result.status == "failed" for result in results) else DONE

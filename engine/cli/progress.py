@@ -10,6 +10,7 @@ from tqdm import tqdm
 
 from engine.common.monitor import Monitor, Progress
 from engine.execution import RunFinished
+from engine.methods.results import AWAITING_RUNS
 from engine.study import AnalysisFinished, AnalysisStarted
 
 
@@ -29,7 +30,8 @@ class _Display:
             elif isinstance(event, AnalysisFinished):
                 self.close()
                 if event.result.error:
-                    print(f'Analysis "{event.result.name}" failed: {event.result.error}', file=sys.stderr)
+                    state = "is not finished" if event.result.error_code == AWAITING_RUNS else "failed"
+                    print(f'Analysis "{event.result.name}" {state}: {event.result.error}', file=sys.stderr)
             elif self._bar is not None:
                 self._advance(event)
 

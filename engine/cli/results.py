@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.common.schema import Data
-from engine.common.version import FORMAT
 from engine.methods.results import MOMENTS, AnalysisResult, OutputSummary
 from engine.reports.answer import cost_line, every_answer, notice_blocks
 from engine.reports.overview import SECTIONS, Overview
@@ -17,7 +16,7 @@ _BULKY_DETAILS = ("ranks", "run_cloud")
 
 
 def results_json(results: Sequence[AnalysisResult]) -> Data:
-    return {"format": FORMAT, "analyses": [_analysis_json(result) for result in results]}
+    return {"analyses": [_analysis_json(result) for result in results]}
 
 
 def _analysis_json(result: AnalysisResult) -> Data:

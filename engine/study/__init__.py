@@ -1,7 +1,7 @@
 """Joins a project's parts and runs its analyses. The window and the command line both go through here."""
 
 from engine.study.running import AnalysisFinished, AnalysisStarted, EstimateMade, run_analyses
-from engine.study.study import Analysis, Study, default_analysis
+from engine.study.study import Analysis, Study, default_analysis, load_inputs
 
 __all__ = [
     "Analysis",
@@ -10,5 +10,6 @@ __all__ = [
     "EstimateMade",
     "Study",
     "default_analysis",
+    "load_inputs",
     "run_analyses",
 ]

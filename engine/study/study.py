@@ -42,6 +42,15 @@ def default_analysis(data: Data) -> Data:
     return {"name": "moments", "method": "qpem" if adapter == "manual" else "adaptive"}
 
 
+def load_inputs(path: Path) -> InputModel:
+    """A project's input model. A model or an analysis that is still being written does not stand in the way."""
+    study = Study(ProjectFile.load(path).data, path)
+    elsewhere = (("model",), ("outputs",), ("analyses",), ("reference",))
+    study.refuse(problem for problem in study.problems if problem.location[:1] not in elsewhere)
+    assert study.inputs
+    return study.inputs
+
+
 class Study:
     """A snapshot: making one never raises for bad data, runs nothing and writes nothing.
 

@@ -1,11 +1,10 @@
 """`sigmavine data`."""
 
-import json
 import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from engine.cli.command import COMMANDS, DONE, Command
+from engine.cli.command import COMMANDS, DONE, Command, print_json
 from engine.cli.table_arguments import add_table_arguments, flags_for, question_text, table_options
 from engine.common.numbers import shown
 
@@ -22,7 +21,10 @@ def run(options: Namespace) -> int:
     from engine.tables import read_table
 
     table = read_table(options.table, table_options(options))
-    print(json.dumps(_as_json(table), ensure_ascii=False, allow_nan=False) if options.json else _as_text(table))
+    if options.json:
+        print_json(_as_json(table))
+    else:
+        print(_as_text(table))
     sys.stdout.flush()
     for note in table.notes:
         print(f"Note: {note}", file=sys.stderr)

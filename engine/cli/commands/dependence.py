@@ -1,10 +1,9 @@
 """`sigmavine dependence`."""
 
-import json
 from argparse import ArgumentParser, Namespace
 
-from engine.cli.analyses import add_analysis_argument, add_running_arguments, only_one, run_named
-from engine.cli.command import COMMANDS, DONE, FAILED, Command, add_project_argument
+from engine.cli.analyses import add_analysis_argument, add_running_arguments, exit_status, only_one, run_named
+from engine.cli.command import COMMANDS, Command, add_project_argument, print_json
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,10 +33,10 @@ def run(options: Namespace) -> int:
     compared = [(view, group) for view in views for group in groups(view)]
     if options.json:
         verdicts = {view.output: vars(verdict(group[0], group[1:], view.output)) for view, group in compared}
-        print(json.dumps(results_json(results) | {"verdicts": verdicts}, indent=2, allow_nan=False))
+        print_json(results_json(results) | {"verdicts": verdicts})
     else:
         print("\n\n".join(as_text(group_blocks(view, group)) for view, group in compared))
-    return FAILED if any(result.status == "failed" for result in results) else DONE
+    return exit_status(results)
 
 
 SUMMARY = "Does the dependence matter? Run one analysis as defined, independent and with a Gaussian copula."

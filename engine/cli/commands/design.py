@@ -38,7 +38,7 @@ def run(options: Namespace) -> int:
     if suffix != ".csv":
         from engine.reports.figures import save_chart
 
-        first, second = map(inputs.names.index, options.inputs or (inputs.names[0], inputs.names[:2][-1]))
+        first, second = map(inputs.names.index, options.inputs) if options.inputs else (0, min(1, inputs.dimension - 1))
         save_chart(points_chart(inputs, found, first, second), options.output)
     elif found.weights is None:
         write_csv(options.output, inputs.names, [found.x])

@@ -1,17 +1,16 @@
 """`sigmavine distribution`."""
 
-import json
 from argparse import ArgumentParser, Namespace
 
-from engine.cli.analyses import finite_number
-from engine.cli.command import COMMANDS, DONE, Command, add_project_argument
+from engine.cli.analyses import add_analyses_argument, finite_number
+from engine.cli.command import COMMANDS, DONE, Command, add_project_argument, print_json
 from engine.common.errors import InputError
 from engine.common.names import suggestion
 
 
 def configure(parser: ArgumentParser) -> None:
     add_project_argument(parser)
-    parser.add_argument("--analysis", action="append", default=[], metavar="NAME", help="only this one; repeatable")
+    add_analyses_argument(parser)
     parser.add_argument("--output", metavar="NAME", help="which output (default: the first)")
     for side in ("above", "below"):
         text = f"give the chance of lying {side} each value"
@@ -20,7 +19,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from engine.common.version import FORMAT
     from engine.reports.blocks import Text
     from engine.reports.overview import Overview
     from engine.reports.plain_text import as_text
@@ -52,9 +50,7 @@ def run(options: Namespace) -> int:
             }
             for result, each in found
         ]
-        print(
-            json.dumps({"format": FORMAT, "output": overview.output, "analyses": analyses}, indent=2, allow_nan=False)
-        )
+        print_json({"output": overview.output, "analyses": analyses})
         return DONE
     blocks = blocks_of(overview, found)
     for result, each in found:

@@ -3,23 +3,22 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from engine.cli.command import COMMANDS, DONE, Command, add_project_argument
-from engine.common.errors import InputError
+from engine.cli.analyses import add_analyses_argument
+from engine.cli.command import COMMANDS, DONE, Command, add_project_argument, check_csv_name
 from engine.common.numbers import counted
 
 
 def configure(parser: ArgumentParser) -> None:
     add_project_argument(parser)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.csv", help="the table to write")
-    parser.add_argument("--analysis", action="append", default=[], metavar="NAME", help="only this one; repeatable")
+    add_analyses_argument(parser)
 
 
 def run(options: Namespace) -> int:
     from engine.study import Study
     from engine.study.solver_tasks import export_points
 
-    if options.output.suffix.lower() in (".svine", ".xlsx", ".xls", ".ods"):
-        raise InputError(f"The points are written as CSV, not as {options.output.name}. Use a name that ends in .csv.")
+    check_csv_name(options.output, options.file)
     awaited = export_points(Study.load(options.file), options.output, options.analysis)
     if not awaited.runs:
         print("No points are needed: every analysis has its results. Use `sigmavine run` for the answer.")

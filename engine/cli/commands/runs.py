@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.cli.command import COMMANDS, DONE, Command, add_project_argument, whole_number
+from engine.cli.command import COMMANDS, DONE, Command, add_project_argument, check_csv_name, whole_number
 from engine.common.errors import InputError
 from engine.common.numbers import counted, duration, shown
 
@@ -47,8 +47,7 @@ def run(options: Namespace) -> int:
     wanted = [row for row, each in enumerate(table.runs) if each.status == "failed" or not options.failed]
     chosen = table.select([row for row in wanted if options.all or table.runs[row].current])
     if options.output:
-        if options.output.suffix.lower() in (".svine", ".xlsx", ".xls", ".ods"):
-            raise InputError(f"Runs are written as CSV, not as {options.output.name}. Use a name that ends in .csv.")
+        check_csv_name(options.output, options.file)
         chosen.export(options.output)
         print(f"Wrote {counted(len(chosen.runs), 'run')} to {options.output}.")
     else:

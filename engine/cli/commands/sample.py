@@ -3,8 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from engine.cli.command import COMMANDS, DONE, Command, add_project_argument, whole_number
-from engine.common.errors import InputError
+from engine.cli.command import COMMANDS, DONE, Command, add_project_argument, check_csv_name, whole_number
 from engine.common.numbers import counted
 
 
@@ -17,17 +16,11 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from engine.inputs.sampling import write_sample
-    from engine.project import ProjectFile
-    from engine.study import Study
+    from engine.study import load_inputs
 
-    study = Study(ProjectFile.load(options.file).data, options.file)
-    # A model or an analysis that is still being written does not stand in the way of drawing inputs.
-    elsewhere = (("model",), ("outputs",), ("analyses",), ("reference",))
-    study.refuse(problem for problem in study.problems if problem.location[:1] not in elsewhere)
-    assert study.inputs
-    if options.output.suffix.lower() == ".svine" or options.output.resolve() == options.file.resolve():
-        raise InputError(f"{options.output} is the name of a project. Give the sample a name that ends in .csv.")
-    write_sample(study.inputs, options.output, options.samples, options.seed)
+    inputs = load_inputs(options.file)
+    check_csv_name(options.output, options.file)
+    write_sample(inputs, options.output, options.samples, options.seed)
     print(f"Wrote {counted(options.samples, 'row')} to {options.output}.")
     return DONE
 

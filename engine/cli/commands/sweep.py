@@ -1,19 +1,18 @@
 """`sigmavine sweep`."""
 
 import itertools
-import json
 import sys
 from argparse import ArgumentParser, Namespace
 
 from engine.cli.analyses import (
     add_analysis_argument,
     add_running_arguments,
+    exit_status,
     finite_number,
     only_one,
-    print_warnings,
     run_named,
 )
-from engine.cli.command import COMMANDS, DONE, FAILED, Command, add_project_argument
+from engine.cli.command import COMMANDS, Command, add_project_argument, print_json
 from engine.common.errors import InputError
 from engine.common.names import unused_name
 
@@ -67,14 +66,15 @@ def run(options: Namespace) -> int:
             for output, radius, (zeta, xi) in itertools.product(sweep.centre, sweep.radii, scalings)
             for summary in [sweep.moments(radius, output, zeta, xi)]
         ]
-        print(json.dumps(results_json([result]) | {"sweep": rows}, indent=2, allow_nan=False))
+        print_json(results_json([result]) | {"sweep": rows})
     elif not result.error:
         print(f"{result.name}: {cost_line(result)}")
         for output in sweep.centre:
             print(as_text([Text(output), sweep_table(output, study.unit(output), sweep, scalings)]))
         print(as_text([Text(ADVICE)]))
-        print_warnings([result])
-    return FAILED if result.error else DONE
+        for warning in result.warnings:
+            print(f"Warning for {result.name}: {warning.message}")
+    return exit_status([result])
 
 
 COMMANDS.register(Command("sweep", "Show how QPEM's moments depend on r, zeta and xi.", configure, run, 34))

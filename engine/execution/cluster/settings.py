@@ -15,6 +15,7 @@ from engine.common.places import user_folder
 from engine.common.schema import Data, Spec, parse
 from engine.tables.text import decode
 
+FORMAT = 1  # also of a file that states none
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})/?")
 _TLS_KEYS = ("ca_file", "certificate", "key")
 
@@ -116,13 +117,19 @@ def cluster_named(scheduler: str) -> Cluster:
 
 def _document() -> tomlkit.TOMLDocument:
     try:
-        return tomlkit.parse(decode(clusters_file().read_bytes()))
+        document = tomlkit.parse(decode(clusters_file().read_bytes()))
     except FileNotFoundError:
         return tomlkit.document()
     except OSError as error:
         raise storage_error("read", clusters_file(), error) from error
     except TOMLKitError as error:
         raise InputError(f"{clusters_file()} is not valid TOML: {error}.") from None
+    if isinstance(number := document.get("format"), int) and number > FORMAT:
+        raise InputError(
+            f"{clusters_file()} has format {number}, and this program reads up to {FORMAT}. "
+            "Use a newer Sigmavine. The file is unchanged."
+        )
+    return document
 
 
 def _update(old: Any, new: Data) -> None:

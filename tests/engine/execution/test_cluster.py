@@ -222,3 +222,10 @@ def test_a_local_study_neither_imports_dask_nor_listens(folder):
         "assert 'distributed' not in sys.modules and not psutil.Process().net_connections()"
     )
     subprocess.run([sys.executable, "-c", code, save(using(case.data, "qpem"), case.path)], check=True, cwd=ROOT)
+
+
+def test_a_newer_clusters_file_is_refused_and_left_alone():
+    clusters_file().write_text("format = 2\n")
+    with pytest.raises(InputError, match="format 2"):
+        save_cluster("office", {"address": "127.0.0.1:8786"})
+    assert clusters_file().read_text() == "format = 2\n"

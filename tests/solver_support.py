@@ -1,17 +1,22 @@
 """Stand-in solvers, which are real processes, and ways to watch them."""
 
+import os
 import subprocess
 import sys
 import time
 
 import numpy as np
 import psutil
+import pytest
 
 from engine.adapters import build_model
 from engine.common.monitor import Monitor
 from engine.execution import Evaluator, ExecutionSettings
 from engine.inputs import build_input_model
 from tests.support import PROGRAM, normals
+
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs forks, signals, permissions or a shell")
+windows_only = pytest.mark.skipif(os.name != "nt", reason="needs Windows")
 
 READ = "x1, x2 = map(float, open('deck.txt').read().split())\n"
 WRITE = "open('out.txt', 'w').write(f'sum {x1 + 2 * x2!r}\\nproduct {x1 * x2!r}\\n')\n"

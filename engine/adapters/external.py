@@ -11,7 +11,7 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from engine.adapters.base import Run, RunFailure, SolverAdapter, SolverOptions
-from engine.adapters.listing import Listing
+from engine.adapters.listing import Listing, spellings
 from engine.adapters.outputs import OutputSpec, Text
 from engine.adapters.processes import TimedOut, exit_failure, user_environment
 from engine.adapters.programs import (
@@ -19,6 +19,7 @@ from engine.adapters.programs import (
     find_program,
     has_folder,
     is_file,
+    is_full_path,
     not_found,
     program_identity,
     with_suffixes,
@@ -101,7 +102,7 @@ class ExternalAdapter(SolverAdapter):
             names = [each.as_posix() for each in with_suffixes(Path(word.replace("\\", "/")))]
             local = next((name for name in names if name in self.copied or name in written), None)
             found = None if local else find_program(word, self.folder, self._environment)
-            made_by_earlier_step = index > 0 and has_folder(word) and not Path(word).is_absolute() and not found
+            made_by_earlier_step = index > 0 and has_folder(word) and not is_full_path(word) and not found
             if local or made_by_earlier_step:
                 self._local[place] = local or names[-1]
             else:
@@ -197,9 +198,10 @@ class ExternalAdapter(SolverAdapter):
         for name in (STDOUT, STDERR) if self.options.fail_on else ():
             with self.open_result(run.folder, name, run) as listing:
                 for text in self.options.fail_on:
-                    if found := listing.find(text):
-                        line = next(listing.lines(found[0]))[1][max(found[1] - len(text) - 80, 0) :]
-                        raise RunFailure(f'The solver printed "{text}": {line.strip()[:240]}')
+                    for spelling in spellings(text):
+                        if found := listing.find(spelling):
+                            line = next(listing.lines(found[0]))[1][max(found[1] - len(spelling) - 80, 0) :]
+                            raise RunFailure(f'The solver printed "{text}": {line.strip()[:240]}')
 
     def _uncopied_hint(self, step: Sequence[str], run: Run) -> str:
         for word in step[1:]:

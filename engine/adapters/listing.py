@@ -2,6 +2,7 @@
 
 import bisect
 import codecs
+import contextlib
 import io
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -14,6 +15,7 @@ STRAY_BYTES = "sigmavine-cp1252"
 Position = tuple[int, int]
 """A line and a character in it, both from 0."""
 
+_CODE_PAGES = (437, 737, 775, 850, 852, 857, 866, 874, 932, 936, 949, 950, *range(1250, 1259))
 _WESTERN = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 
 
@@ -38,6 +40,15 @@ def decoding(head: bytes) -> tuple[str, str]:
     """The encoding and the error handler for a solver's file that starts with these bytes."""
     wide = wide_encoding(head[:4096])
     return (wide, "replace") if wide else ("utf-8", STRAY_BYTES)
+
+
+def spellings(text: str) -> list[str]:
+    """The text, and what a Listing makes of it when a solver prints it in one of Windows's code pages."""
+    found = [text]
+    for code_page in () if text.isascii() else _CODE_PAGES:
+        with contextlib.suppress(UnicodeEncodeError):
+            found.append(text.encode(f"cp{code_page}").decode("utf-8", STRAY_BYTES))
+    return list(dict.fromkeys(found))
 
 
 def tail(path: Path, size: int) -> str:

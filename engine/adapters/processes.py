@@ -15,6 +15,7 @@ from typing import Any, Self
 from engine.adapters.base import RunFailure
 from engine.adapters.windows import CRASHES
 from engine.common.errors import Cancelled
+from engine.common.files import PATH_TOO_LONG
 
 if sys.platform == "win32":
     from engine.adapters.windows import Guardian, ProcessTree
@@ -41,6 +42,8 @@ _START_ERRORS = {
     errno.EACCES: "it is not marked as executable, or permission was denied",
     errno.ENOEXEC: "it is not a program for this system. Put a script's interpreter before it in the command",
 }
+if sys.platform == "win32":  # it starts no program in a folder of over 258 characters, even with long paths enabled
+    _START_ERRORS[errno.ENOTDIR] = f"the run's folder was refused, probably because {PATH_TOO_LONG}"
 
 
 class TimedOut(Exception):
@@ -162,6 +165,10 @@ def exit_failure(program: str, status: int, advice: str = "") -> RunFailure:
 def _describe_exit(program: str, status: int) -> str:
     if status in CRASHES:
         return f"{program} crashed (0x{status:X}): {CRASHES[status]}."
+    if 0xC0000000 <= status < 0xD0000000:
+        return f"{program} crashed (0x{status:X})."
+    if status >= 2**31:  # Windows reports exit(-1) without its sign
+        return f"{program} ended with exit status {status - 2**32}."
     if status >= 0:
         return f"{program} ended with exit status {status}."
     try:

@@ -6,10 +6,11 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from engine.adapters.digests import file_digest
 from engine.adapters.processes import user_environment
+from engine.adapters.windows import PROGRAM_SUFFIXES
 from engine.common.files import project_path
 
 
@@ -17,20 +18,34 @@ def find_program(word: str, folder: Path, environment: Mapping[str, str]) -> Pat
     """A path is taken from the project's folder. A bare name is looked for on PATH, and then beside the project."""
     if not has_folder(word):
         search = environment.get("PATH") or user_environment().get("PATH", os.defpath)
-        if found := shutil.which(word, path=search):
-            return Path(found).absolute()
+        if found := _on_path(word, search):
+            return found.absolute()
     path = project_path(folder, os.path.expanduser(word))  # noqa: PTH111 (Path.expanduser raises for unknown users)
     return next((each for each in with_suffixes(path) if is_file(each)), None)
 
 
+def _on_path(word: str, search: str) -> Path | None:
+    if sys.platform != "win32":
+        return Path(found) if (found := shutil.which(word, path=search)) else None
+    # There, shutil.which looks in the current folder first, and takes scripts that cannot be started as programs.
+    folders = (entry.strip('"') for entry in search.split(os.pathsep) if entry)
+    candidates = (each for folder in folders for each in with_suffixes(Path(folder, word)))
+    return next((each for each in candidates if each.suffix.lower() in PROGRAM_SUFFIXES and is_file(each)), None)
+
+
 def with_suffixes(path: Path) -> list[Path]:
     """On Windows, "solver" stands for solver.exe or solver.bat too."""
-    suffixes = (".exe", ".com", ".bat", ".cmd") if sys.platform == "win32" else ()
+    suffixes = PROGRAM_SUFFIXES if sys.platform == "win32" else ()
     return [*(Path(f"{path}{suffix}") for suffix in suffixes), path]
 
 
 def has_folder(word: str) -> bool:
     return "/" in word or "\\" in word
+
+
+def is_full_path(word: str) -> bool:
+    """On any system, since the project may come from another."""
+    return word.startswith("/") or PureWindowsPath(word).is_absolute()
 
 
 def is_file(path: Path) -> bool:
@@ -43,7 +58,8 @@ def program_identity(path: Path | None) -> object:
     if path is None:
         return None
     try:
-        return [file_digest(path), path.name if path.resolve().name != path.name else ""]
+        is_link = path.resolve().name.casefold() != path.name.casefold()
+        return [file_digest(path), path.name if is_link else ""]
     except OSError:  # may be run but not read
         try:
             return [path.name, path.stat().st_size, int(path.stat().st_mtime)]

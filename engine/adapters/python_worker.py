@@ -70,8 +70,10 @@ class OpenedFiles:
                 path = _absolute(arguments[0])
                 if arguments[2] & (os.O_WRONLY | os.O_RDWR):
                     self._written.add(path)
-                else:  # Python never opens a module's source while its compiled copy is fresh
-                    self._read.add(importlib.util.source_from_cache(path) if path.endswith(".pyc") else path)
+                elif path.endswith(".pyc"):  # Python never opens a module's source while this copy is fresh
+                    self._read.add(_absolute(importlib.util.source_from_cache(path)))
+                else:
+                    self._read.add(path)
             elif event == "import":  # has a file only for a compiled module
                 self._read.add(_absolute(arguments[1]))
             elif event == "subprocess.Popen":

@@ -3,11 +3,13 @@
 import os
 import shutil
 import stat
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from engine.adapters.digests import file_digest
 from engine.adapters.listing import tail
+from engine.adapters.windows import name_fault
 from engine.common.errors import InputError, Problems
 from engine.common.files import project_path
 
@@ -22,6 +24,8 @@ def inside_run_folder(written: str) -> str:
     path = PurePosixPath(written.replace("\\", "/"))
     if path.is_absolute() or PureWindowsPath(written).drive or ".." in path.parts or not path.parts or "\0" in written:
         raise InputError(f'"{written}" is not inside the run\'s folder. Give a plain name, such as "job.dat".')
+    if sys.platform == "win32" and (fault := next(filter(None, map(name_fault, path.parts)), None)):
+        raise InputError(f'Windows cannot have a file "{written}": {fault}. Use another name.')
     return str(path)
 
 

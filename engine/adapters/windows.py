@@ -23,6 +23,15 @@ CRASHES = {
     0xC000013A: "it was interrupted",
     0xC0000409: "it aborted",
 }
+PROGRAM_SUFFIXES = (".exe", ".com", ".bat", ".cmd")
+_FORBIDDEN = re.compile(r'[<>:"|?*\x01-\x1f]')
+
+
+def name_fault(name: str) -> str | None:
+    """On Windows: why it cannot have a file of this name. CON would wait for a keyboard, and NUL swallow a deck."""
+    if os.path.abspath(f"C:\\run\\{name}").startswith("\\\\.\\"):  # noqa: PTH100 (the names differ between versions)
+        return f'it keeps "{name.partition(".")[0]}" for a device'
+    return f"it allows no {found[0]!r} in a name" if (found := _FORBIDDEN.search(name)) else None
 
 
 def is_batch_file(program: str) -> bool:
@@ -109,7 +118,8 @@ if sys.platform == "win32":
                     arguments, os.environ.get("COMSPEC", "cmd.exe"), str(options.get("cwd", ""))
                 )
             self._lock = threading.Lock()
-            # Suspended, so that it cannot start a child before it is in the job.
+            # Suspended, so that it cannot start a child before it is in the job. If we die between these two
+            # lines, it stays suspended, and holds its folder until the user signs out.
             self.process = _start(command, subprocess.CREATE_NO_WINDOW | _CREATE_SUSPENDED, options)
             self._job = _job_holding(self.process.pid)
             try:

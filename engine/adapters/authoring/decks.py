@@ -3,13 +3,13 @@
 import contextlib
 import os
 import re
-import shutil
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePath
 
 from engine.adapters.authoring.lines import Lines
 from engine.adapters.base import RunFailure, Values
+from engine.adapters.programs import find_program
 from engine.adapters.templates import Template
 from engine.common.errors import AnalysisError, InputError
 from engine.common.files import files_folder, storage_error, write_atomically
@@ -46,7 +46,7 @@ def import_deck(deck: Path, project: Path, model: Data, monitor: Monitor) -> Dat
     if files := list(dict.fromkeys([*files, *(reference_to(each, project) for each in _included(lines, deck))])):
         model["files"] = files
     if not model.get("command") and not model.get("steps"):
-        model |= _known_solver(lines, deck)
+        model |= _known_solver(lines, deck, project)
     return model
 
 
@@ -151,8 +151,8 @@ def _included(lines: Lines, deck: Path) -> list[Path]:
     return [path for path in found if path != deck]
 
 
-def _known_solver(lines: Lines, deck: Path) -> Data:
-    program = next(filter(shutil.which, _CALCULIX), None)
+def _known_solver(lines: Lines, deck: Path, project: Path) -> Data:
+    program = next((name for name in _CALCULIX if find_program(name, project.parent, {})), None)
     if program and deck.suffix == ".inp" and lines.search("*step", 0, 0):
         return {"command": [program, deck.stem], "fail_on": ["*ERROR"]}
     return {}

@@ -10,7 +10,7 @@ import pytest
 from engine.adapters import file_references
 from engine.adapters.processes import user_environment
 from engine.common.errors import AnalysisError, InputError
-from tests.solver_support import POINTS, READ, SUMS, WRITE, Case, alive
+from tests.solver_support import POINTS, READ, SUMS, WRITE, Case, alive, posix_only
 from tests.support import analyse, moments, require, variable
 
 CANTILEVER = """\
@@ -79,11 +79,14 @@ def test_steps_folders_environment_and_arguments_that_stay_text(folder, monkeypa
     ("script", "options", "words"),
     [
         ("print('matrix is singular'); sys.exit(3)", {}, "exit status 3"),
-        ("os.kill(os.getpid(), 11)", {}, "SIGSEGV"),
+        pytest.param("os.kill(os.getpid(), 11)", {}, "SIGSEGV", marks=posix_only),
         ("open('other.txt', 'w')", {}, "did not write out.txt. It wrote other.txt"),
         ("open('out.txt', 'w').write('sum NaN')", {}, "broke down"),
         (READ + WRITE + "print('x' * 3000000, '*ERROR in e_c3d')", {"fail_on": ["*ERROR"]}, "*ERROR in e_c3d"),
         (READ + WRITE + "sys.stderr.buffer.write('FATAL'.encode('utf-16'))", {"fail_on": "FATAL"}, '"FATAL"'),
+        (READ + WRITE + "os.write(1, 'Überlauf'.encode('cp850'))", {"fail_on": "Überlauf"}, '"Überlauf"'),
+        (READ + WRITE + "os.write(1, '* ОШИБКА 7'.encode('cp1251'))", {"fail_on": "ОШИБКА"}, '"ОШИБКА"'),
+        (READ + WRITE + "os.write(1, '計算エラーです'.encode('cp932'))", {"fail_on": "エラー"}, '"エラー"'),
         ("input()", {}, "exit status 1"),  # it gets no keyboard to wait for
         ("", {"files": []}, 'solver.py, which is not in the run\'s folder. Add it to "files"'),
         ("", {"command": ["./solver.py"]}, "not a program for this system"),
@@ -125,7 +128,7 @@ while not os.path.exists('ready'): time.sleep(0.005)
 """
 
 
-@pytest.mark.skipif(os.name == "nt", reason="forks")
+@posix_only
 @pytest.mark.parametrize("hangs", [True, False])
 def test_a_daemonised_grandchild_does_not_outlive_the_study(folder, hangs):
     case = Case(folder, DAEMON + READ + WRITE + "time.sleep(600)" * hangs, timeout=1.5 if hangs else 600)
@@ -183,6 +186,11 @@ def test_a_frozen_program_gives_solvers_the_users_own_library_path(monkeypatch):
     monkeypatch.setattr(sys, "_MEIPASS", "/bundle", raising=False)
     monkeypatch.setattr(os, "environ", {"LD_LIBRARY_PATH": "/bundle:/mine", "LD_LIBRARY_PATH_ORIG": "/mine", "A": ""})
     assert user_environment() == {"LD_LIBRARY_PATH": "/mine", "A": ""}
-    own = {"LD_LIBRARY_PATH": "/bundle", "QT_PLUGIN_PATH": "/bundle/qt", "_PYI_LEVEL": "1", "PATH": "/bundle:/bin"}
+    own = {
+        "LD_LIBRARY_PATH": "/bundle",
+        "QT_PLUGIN_PATH": "/bundle/qt",
+        "_PYI_LEVEL": "1",
+        "PATH": f"/bundle{os.pathsep}/bin",
+    }
     monkeypatch.setattr(os, "environ", own)
     assert user_environment() == {"PATH": "/bin"}

@@ -10,7 +10,7 @@ import pytest
 from engine.common.errors import AnalysisError, Cancelled
 from engine.common.monitor import Monitor
 from engine.execution import RunFinished, points, retry_failed, stored_runs, typical_run_seconds
-from tests.solver_support import POINTS, READ, SUMS, WRITE, Case, alive, spread, wait_until
+from tests.solver_support import POINTS, READ, SUMS, WRITE, Case, alive, posix_only, spread, wait_until
 from tests.support import analyse, variable
 
 PRODUCT = {"name": "p", "file": "out.txt", "after": "product"}
@@ -64,6 +64,7 @@ def test_an_analysis_that_failed_for_lack_of_a_run_tries_that_run_again(folder):
     assert [run.status for run in stored_runs(case.path, case.model).runs if run.current] == ["ok"] * 9
 
 
+@posix_only
 def test_a_solver_killed_from_outside_is_run_again_by_the_next_study_only(folder):
     case = Case(folder, READ + "if x2 < 0: os.kill(os.getpid(), 9)\n" + WRITE)
     with case.evaluator() as evaluate:
@@ -101,6 +102,7 @@ def test_reuse_goes_by_content_and_undoing_a_change_finds_the_old_runs(folder):
     assert [run.current for run in table.runs] == [True, False, False] and table.outputs[0, 0] == 5
 
 
+@posix_only
 def test_the_executable_and_a_script_named_by_its_path_count_by_content(folder):
     case, program, script = Case(folder), folder.parent / "solver", folder.parent / "script"
     program.write_text('#!/bin/sh\necho sum 1 $(cat "$1") > out.txt')

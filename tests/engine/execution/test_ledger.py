@@ -15,13 +15,14 @@ from engine.common.files import ledger_path
 from engine.common.monitor import Monitor
 from engine.execution import stored_runs
 from engine.execution.ledger import PAGE_BYTES
-from tests.solver_support import POINTS, READ, SUMS, WRITE, Case, alive, spread, start_program, wait_until
+from tests.solver_support import POINTS, READ, SUMS, WRITE, Case, alive, posix_only, spread, start_program, wait_until
 from tests.support import PROGRAM, analyse, command_line, moments, save, using
 
 
 def copying_case(folder):
     """Its solver is `cp`, whose runs take a millisecond."""
-    case = Case(folder, command=["cp", "deck.txt", "out.txt"], files=[])
+    copy = ["cmd", "/c", "copy"] if os.name == "nt" else ["cp"]
+    case = Case(folder, command=[*copy, "deck.txt", "out.txt"], files=[])
     case.data["outputs"] = [{"name": "y", "file": "out.txt"}]
     return case
 
@@ -43,10 +44,13 @@ def test_a_study_killed_at_several_moments_repeats_only_the_runs_in_flight(folde
         stored = len(stored_runs(case.path).runs) - finished_before
         assert len(case.starts) - started_before - stored <= jobs
     resumed = analyse(data, "lhs", case.path, jobs=2, samples=40)
-    assert resumed.new_runs < 20 and not list((folder / "p_files" / "work").glob("*/"))
+    assert resumed.new_runs < 20
+    if os.name != "nt":  # there, a kill in the middle of a start leaves a folder held: see ProcessTree
+        assert not list((folder / "p_files" / "work").glob("*/"))
     assert moments(resumed) == moments(analyse(data, "lhs", folder / "fresh.svine", samples=40))
 
 
+@posix_only
 def test_a_second_program_is_told_and_a_crash_ends_the_solver_and_frees_the_project(folder):
     hang = folder.parent / "hang"
     hang.touch()
@@ -106,6 +110,7 @@ def test_a_newer_ledger_is_left_alone_and_ours_has_a_rollback_journal(folder):
     assert ledger_path(case.path).read_bytes() == before
 
 
+@posix_only
 def test_a_read_only_project_answers_from_its_ledger_and_runs_nothing(folder):
     case = Case(folder)
     analyse(case.data, "qpem", case.path)

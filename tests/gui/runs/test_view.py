@@ -46,10 +46,12 @@ def test_runs_are_listed_sorted_filtered_exported_and_retried(app):
 
     header = table.horizontalHeader()
     QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(2) + 10, 8))
+    app.settle()
     values = [float(each) for each in column(table, "y")[:-failed]]
     assert (values, column(table, "y")[-failed:]) == (sorted(values), ["–"] * failed)
 
     app.type("Filter", "x1 > 0")
+    app.settle()
     assert column(table, "Status") == ["Failed"] * failed
     QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(0, 1)).center())
     app.settle()
@@ -66,8 +68,10 @@ def test_runs_are_listed_sorted_filtered_exported_and_retried(app):
         assert [row["status"] for row in csv.DictReader(file)] == ["failed"] * failed
 
     app.type("Filter", "x2 > 0")
+    app.settle()
     assert '"x2" is not defined' in app.text()
     app.type("Filter", "")
+    app.settle()
     (app.folder.parent / "mended").touch()
     press(app, "Retry failed runs")
     app.wait(lambda: not app.window.workspace.runs.busy)

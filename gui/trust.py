@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from engine.common.data import Data
 from engine.common.errors import StorageError
-from engine.common.files import write_atomically
+from engine.common.files import project_path, write_atomically
 from engine.common.places import user_folder
 from gui.document import Document
 from gui.widgets.basic import STRETCH, button, column, label, row
@@ -101,8 +101,12 @@ def _what_will_run(document: Document) -> list[str]:
     model = document.data["model"]
     if document.is_reviewed and document.study.model and (lines := document.study.model.adapter.will_run()):
         return lines
-    others = [f"{key} = {value}" for key, value in model.items() if key not in (*_HARMLESS_KEYS, "command", "steps")]
-    return [*map(join_command, steps_of(model)), *others]
+    return [*map(join_command, steps_of(model)), *(f"{key} = {value}" for key, value in _other_keys(model).items())]
+
+
+def _other_keys(model: Data) -> Data:
+    """Those that can start something, besides the commands."""
+    return {key: value for key, value in model.items() if key not in (*_HARMLESS_KEYS, "command", "steps")}
 
 
 def _parts_of(model: object, folder: Path) -> Iterator[str]:
@@ -110,24 +114,27 @@ def _parts_of(model: object, folder: Path) -> Iterator[str]:
         return
     from engine.adapters.authoring.commands import steps_of  # kept out of the window's start-up
 
-    for key, value in model.items():
-        if key not in (*_HARMLESS_KEYS, "command", "steps"):
-            yield _digest(repr((key, value)).encode())
+    for key_and_value in _other_keys(model).items():
+        yield _digest(repr(key_and_value).encode())
     for step in steps_of(model):
         yield _digest(repr(step).encode())
     for name in _scripts(model, steps_of(model)):
         with contextlib.suppress(OSError, ValueError):
-            if (path := folder / name.replace("\\", "/")).is_file():
+            if (path := project_path(folder, name)).is_file():
                 with path.open("rb") as file:
                     yield _digest(file.read(_BYTES_HASHED) + b"%d" % path.stat().st_size)
 
 
 def _scripts(model: Data, steps: list[list[str]]) -> set[str]:
-    """The files that came with the project and may be run."""
-    files = model.get("files")
+    """The files that came with the project and may be run, also by way of a template that writes one."""
+    files, templates = model.get("files"), model.get("templates")
+    templates = templates if isinstance(templates, dict) else {}
     names = [word for step in steps for word in step] + (list(map(str, files)) if isinstance(files, list) else [])
-    scripts = {name for name in names if PurePath(name).suffix.lower() in _SCRIPTS} | {step[0] for step in steps}
-    return {name for name in scripts if not PurePath(name).is_absolute()} | {str(model.get("file", ""))}
+    scripts = {name for name in [*names, *templates] if PurePath(name).suffix.lower() in _SCRIPTS}
+    scripts |= {step[0] for step in steps}
+    written = {PurePath(name).name for name in scripts}
+    sources = {str(source) for name, source in templates.items() if PurePath(name).name in written}
+    return {name for name in scripts if not PurePath(name).is_absolute()} | sources | {str(model.get("file", ""))}
 
 
 def _digest(content: bytes) -> str:

@@ -2,14 +2,14 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox
 
 from engine.common.errors import SigmavineError
 from engine.common.places import user_folder
 from gui.widgets.basic import tooltip
+from gui.widgets.fields import Choice
 
 
-class ClusterChoice(QComboBox):
+class ClusterChoice(Choice):
     """Starts on this computer each time: the network is used only when the user asks."""
 
     chosen = Signal(object)  # the new `scheduler`
@@ -19,7 +19,7 @@ class ClusterChoice(QComboBox):
         self.scheduler: str | None = None  # for ExecutionSettings
         self.setAccessibleName("Run on")
         self.setToolTip(tooltip("Where the solver runs. Results are stored with the project either way."))
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(12)
         self.activated.connect(self._take)
         self._fill([])
@@ -30,7 +30,6 @@ class ClusterChoice(QComboBox):
 
     def showPopup(self) -> None:
         self._fill(_cluster_names())
-        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
         super().showPopup()
 
     def _fill(self, names: list[str]) -> None:
@@ -43,19 +42,18 @@ class ClusterChoice(QComboBox):
         self.setCurrentIndex(self.findData(self.scheduler) if self.scheduler else 0)
 
     def _take(self, index: int) -> None:
-        if index < self.count() - 1:
-            self.scheduler = self.itemData(index)
-        else:
-            from gui.cluster_dialog import ClusterDialog
-
-            dialog = ClusterDialog(self, self.scheduler)
-            if dialog.exec():
-                self.scheduler = dialog.saved_name
-            dialog.deleteLater()
-            names = _cluster_names()
-            self.scheduler = self.scheduler if self.scheduler in names else None
-            self._fill(names)
+        self.scheduler = self.itemData(index) if index < self.count() - 1 else self._set_up()
+        self._fill(_cluster_names())
         self.chosen.emit(self.scheduler)
+
+    def _set_up(self) -> str | None:
+        """The cluster that was saved; or else the earlier choice, unless that was removed."""
+        from gui.cluster.dialog import ClusterDialog
+
+        dialog = ClusterDialog(self, self.scheduler)
+        name = dialog.saved_name if dialog.exec() else self.scheduler
+        dialog.deleteLater()
+        return name if name in _cluster_names() else None
 
 
 def _cluster_names() -> list[str]:

@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from engine.common.errors import Location
 from engine.common.numbers import parse_typed
+from engine.reports.overview import COMPARISONS
 from gui.document import Document
 from gui.widgets.basic import column, label, panel, row
 from gui.widgets.fields import Choice, TextField, number_text
 
-COMPARISONS = {">=": "is at least", ">": "is above", "<=": "is at most", "<": "is below"}
 _SIMPLE = re.compile(r"\s*(?P<output>\w+)\s*(?P<comparison><=|>=|<|>)\s*(?P<threshold>[-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*")
 
 
@@ -20,6 +20,7 @@ class EventEditor(QWidget):
         self._document, self.location = document, location
         self.output, self.comparison, self.threshold = Choice(), Choice(COMPARISONS), QLineEdit()
         self._typed = TextField(document, location, "such as min(g1, g2) < 0")
+        self.setObjectName(self._typed.objectName())
         self.output.setAccessibleName("Output")
         self.comparison.setAccessibleName("Comparison")
         self.threshold.setAccessibleName("Threshold")
@@ -60,6 +61,7 @@ class EventEditor(QWidget):
         self._as_formula.setEnabled(can_build)
         self._built.setVisible(not self._as_formula.isChecked())
         self._typed.setVisible(self._as_formula.isChecked())
+        self.setFocusProxy(self._typed if self._as_formula.isChecked() else self.threshold)
         self._unit.setText(self._document.study.unit(self.output.currentData() or ""))
 
     def _show_parts(self, event: str, outputs: list[str]) -> bool:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QWidget
 
+from engine.common.errors import Location
 from engine.common.schema import Data
 from engine.execution import typical_run_seconds
 from engine.methods import METHODS
@@ -14,7 +15,6 @@ from gui.pages.analyses import edits
 from gui.pages.analyses.about import about_form
 from gui.pages.analyses.costs import Pace, cost_text, time_text
 from gui.pages.analyses.editor import AnalysisEditor
-from gui.pages.analyses.event import EventEditor
 from gui.pages.analyses.picker import MethodPicker
 from gui.pages.analyses.questions import AnalysisQuestions
 from gui.pages.base import Page
@@ -70,6 +70,12 @@ class AnalysesPage(Page):
         for each in (self._duplicate_button, self._remove_button):
             each.setEnabled(bool(self._stated))
         self._show_editor()
+
+    def reveal(self, location: Location) -> None:
+        if location[0] == "analyses" and len(location) > 1 and isinstance(location[1], int):
+            self.table.selectRow(location[1])
+            field = self._editor and self._editor.findChild(QWidget, ".".join(map(str, location)))
+            (field or self._editor or self.table).setFocus()
 
     @property
     def _stated(self) -> list[Data]:
@@ -142,8 +148,7 @@ class AnalysesPage(Page):
         """Keep the default, and add the method that suits the model's cost."""
         is_formula = self.document.get(("model", "adapter")) == "formula"
         self.add(*self.entries, {"name": "failure", "method": "importance" if is_formula else "kriging-reliability"})
-        if self._editor and (event := self._editor.findChild(EventEditor)):
-            event.threshold.setFocus()
+        self.reveal(("analyses", self.selected, "event"))
 
     def _select(self, index: int) -> None:
         if index >= 0:

@@ -6,7 +6,7 @@ from typing import ClassVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.common.errors import Problem
+from engine.common.errors import Location, Problem
 from gui.pages.simulator.outputs_panel import OutputsPanel
 from gui.pages.simulator.trials import Trials
 from gui.workspace import Workspace
@@ -21,20 +21,30 @@ class ModelEditor(QWidget):
     purpose: ClassVar[str] = "A kind of model that another installed package adds."
     invitation: ClassVar[str] = ""
     symbol: ClassVar[str] = "puzzle-outline"
+    output_source: ClassVar[str | None] = "the model"  # for the table of outputs; None if rules read them
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.document = workspace, workspace.document
         self.trials = Trials(workspace, self)
-        self.outputs = OutputsPanel(self.document, self.trials)
+        self.outputs = OutputsPanel(self.document, self.trials, self.output_source)
         self.trials.changed.connect(self.progressed)
+        self.trials.runner.busy_changed.connect(self.progressed)
 
     def begin(self) -> None:
         """Called when the user has just chosen this kind for a project without a model."""
+        self.entry().setFocus()
 
-    def entry(self) -> QWidget | None:
-        """Where the keyboard starts, if not at the main button."""
-        return None
+    def entry(self) -> QWidget:
+        """Where the keyboard starts."""
+        raise NotImplementedError
+
+    def reveal(self, location: Location) -> None:
+        """Give the keyboard to what edits that part of the project."""
+        if location[:1] == ("outputs",) and len(location) > 1 and isinstance(location[1], int):
+            self.outputs.go_to(location[1])
+        elif field := self.findChild(QWidget, ".".join(map(str, location[:2]))):
+            field.setFocus()
 
     def refresh(self) -> None:
         self.outputs.refresh()
@@ -42,6 +52,17 @@ class ModelEditor(QWidget):
     def next_step(self) -> str:
         """One line that says what to do now."""
         raise NotImplementedError
+
+    def after_trial(self) -> str:
+        """The next step, where a test run or a wiring check decides it."""
+        trials = self.trials
+        if trials.runner.busy:
+            return "Wait for the model, or press Stop."
+        if trials.failure and not trials.stale:
+            return "Mend what made the test run fail, and try it again."
+        if trials.wiring and trials.wiring.findings:
+            return "Mend what the wiring check found."
+        return "The model is ready. Review the Inputs, then press Run." if trials.wiring else ""
 
     def shows_problem(self, problem: Problem) -> bool:
         return self.outputs.shows_problem(problem)

@@ -16,6 +16,11 @@ QPlainTextEdit:focus { border-color: palette(link); }
 """
 
 
+def typed_lines(editor: QPlainTextEdit) -> list[str]:
+    """Unlike `toPlainText`, this keeps non-breaking spaces."""
+    return editor.document().toRawText().replace("\u2028", "\u2029").split("\u2029")
+
+
 class LinesField(QPlainTextEdit):
     """Each keystroke is an edit of the document. By default it holds a list of texts, one to a line.
 
@@ -65,18 +70,22 @@ class LinesField(QPlainTextEdit):
     def minimumSizeHint(self) -> QSize:
         return QSize(120, self.sizeHint().height()) if self._most_lines else super().minimumSizeHint()
 
+    @property
+    def _typed(self) -> str:
+        return "\n".join(typed_lines(self))
+
     def _edited(self) -> None:
         # Qt also reports a change of colours as a change of text.
-        if not self._loading and self.toPlainText() != self._text:
-            self._text = self.toPlainText()
+        if not self._loading and self._typed != self._text:
+            self._text = self._typed
             self.store(self.to_value(self._text))
 
     def _load(self) -> None:
-        if self.to_value(self.toPlainText()) != self.stored():
+        if self.to_value(self._typed) != self.stored():
             position, self._loading = self.textCursor().position(), True
             self.setPlainText(self.to_text(self.stored()))
             cursor = self.textCursor()
             cursor.setPosition(min(position, self.document().characterCount() - 1))
             self.setTextCursor(cursor)
             self._loading = False
-        self._text = self.toPlainText()
+        self._text = self._typed

@@ -3,6 +3,8 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtWidgets import QWidget
+
 from engine.common.monitor import Monitor
 from engine.common.numbers import counted
 from engine.execution.manual import Ingested, ResultsDiffer, ingest
@@ -26,6 +28,7 @@ class ManualEditor(ModelEditor):
     purpose = "For a program that only runs by hand, or a laboratory test. Take a table of points, and bring results."
     invitation = "Run points by hand"
     symbol = "table-sync"
+    output_source = "the column of this name in your results"
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -52,14 +55,18 @@ class ManualEditor(ModelEditor):
             card(label(title, "heading"), label(text, "muted"), STRETCH, row(action, STRETCH))
             for title, text, action in stages
         ]
+        self._runs = RunsView(workspace)
+        self._runs.listed.connect(self.progressed)
         form = Form(self.document)
         add_model_keys(form)
-        self.setLayout(
-            column(row(*((tile, 1) for tile in tiles)), self._outcome, (RunsView(workspace), 1), form, self.outputs)
-        )
+        self.setLayout(column(row(*((tile, 1) for tile in tiles)), self._outcome, (self._runs, 1), form, self.outputs))
         self._outcome.hide()
-        self.outputs.offer_adding()
+        self._add_output = self.outputs.offer_adding()
+        self.outputs.advice = "None yet. Add one for each result."
         self.outputs.table.hideColumn(VALUE)
+
+    def entry(self) -> QWidget:
+        return self._export if self._export.isEnabled() else self._add_output
 
     def refresh(self) -> None:
         super().refresh()
@@ -70,6 +77,11 @@ class ManualEditor(ModelEditor):
             return "First add the inputs, in the Inputs step."
         if not self.document.get(("outputs",)):
             return "Add an output for each result that you will bring back."
+        statuses = self._runs.statuses
+        if statuses["waiting"]:
+            return f"{counted(statuses['waiting'], 'run')} awaited. Run the points, and import their results."
+        if statuses:
+            return "No run is awaited. Compute the answer."
         return "The method decides which points are needed: choose it first, under Analyses."
 
     def take_file(self, path: Path) -> bool:
@@ -92,7 +104,8 @@ class ManualEditor(ModelEditor):
 
     def _exported(self, target: Path, awaited: Awaited) -> None:
         text = f"{counted(len(awaited.runs), 'point')} written to {target}."
-        text += " More may follow once their results are in." * awaited.more_may_follow
+        if awaited.more_may_follow:
+            text += " More may follow once their results are in."
         show_text(self._outcome, text if awaited.runs else "No points are needed: compute the answer.", "good")
         self.document.review()
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QPushButton, QTableView
 
 from engine.adapters.authoring.naming import free_name
 from engine.adapters.authoring.picking import rule_in_words
@@ -14,25 +14,20 @@ from gui.document import Document
 from gui.pages.simulator.edits import with_output
 from gui.pages.simulator.trials import Trials
 from gui.theme import colour
-from gui.widgets.basic import button, column, label, row, show_text, tooltip
-from gui.widgets.table import ROOT, Index
+from gui.widgets.basic import Index, button, column, label, row, show_text, tooltip
+from gui.widgets.table import ROOT
 
 NAME, UNIT, VALUE, SOURCE, DESCRIPTION = range(5)
 _HEADERS = ("Name", "Unit", "At the means", "Comes from", "Description")
 _KEYS = {NAME: "name", UNIT: "unit", SOURCE: "formula", DESCRIPTION: "description"}
-_SOURCES = {
-    "formula": "the formula's line of this name",
-    "python": "what the function returns",
-    "dakota": "the driver's results file, in this order",
-    "manual": "the column of this name in your results",
-}
 _MOST_ROWS = 4
+_WIDTHS = {NAME: (14, 30), UNIT: (8, 16), VALUE: (15, 15), DESCRIPTION: (14, 24)}  # least and most characters
 
 
 class _Model(QAbstractTableModel):
-    def __init__(self, document: Document, trials: Trials, parent: QTableView) -> None:
+    def __init__(self, document: Document, trials: Trials, source: str | None, parent: QTableView) -> None:
         super().__init__(parent)
-        self._document, self._trials = document, trials
+        self._document, self._trials, self._source = document, trials, source
         self.entries: list[Data] = []
 
     def refresh(self) -> None:
@@ -45,13 +40,12 @@ class _Model(QAbstractTableModel):
         self.layoutChanged.emit()  # dataChanged would reset the text in an open cell editor
 
     def has_rule(self, position: int) -> bool:
-        return self._document.get(("model", "adapter")) == "command" and "formula" not in self.entries[position]
+        return self._source is None and "formula" not in self.entries[position]
 
     def fault(self, position: int) -> str:
         """Why an output is invalid, or has no value in the test run."""
-        value = self._trials.values.get(str(self.entries[position].get("name")))
-        problems = [each.message for each in self._document.problems("outputs", position)]
-        return problems[0] if problems else value if isinstance(value, str) else ""
+        problems = self._document.problems("outputs", position)
+        return problems[0].message if problems else self._trials.faults.get(str(self.entries[position].get("name")), "")
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.entries)
@@ -100,29 +94,28 @@ class _Model(QAbstractTableModel):
         entry = self.entries[position]
         if field == VALUE:
             value = self._trials.values.get(str(entry.get("name")))
-            return f"{value:.7g}" if isinstance(value, float) else "–"
+            return "–" if value is None else f"{value:.7g}"
         if field != SOURCE:
             return str(entry.get(_KEYS[field], ""))
         if "formula" in entry:
             return f"= {entry['formula']}"
-        adapter = str(self._document.get(("model", "adapter")))
-        if self.has_rule(position):
-            return rule_in_words(entry) if "file" in entry else "nowhere yet: click its number after a test run"
-        return _SOURCES.get(adapter, "the model")
+        if self._source is not None:
+            return self._source
+        return rule_in_words(entry) if "file" in entry else "nowhere yet: click its number after a test run"
 
 
 class OutputsPanel(QFrame):
-    """An editor may put buttons of its own at the front of `buttons`, and says in `advice` how to get an output."""
+    """An editor may put buttons of its own at the front of `buttons`, and change `advice` on how to get an output."""
 
     rule_opened = Signal(int)
     current_changed = Signal(int)
 
-    def __init__(self, document: Document, trials: Trials) -> None:
+    def __init__(self, document: Document, trials: Trials, source: str | None) -> None:
         super().__init__()
         self.setProperty("role", "card")
         self._document = document
         self.table = table = QTableView()
-        self._model = _Model(document, trials, table)
+        self._model = _Model(document, trials, source, table)
         table.setModel(self._model)
         table.setAccessibleName("Outputs")
         table.setFrameShape(QFrame.Shape.NoFrame)
@@ -130,47 +123,45 @@ class OutputsPanel(QFrame):
         table.setEditTriggers(table.editTriggers() | QAbstractItemView.EditTrigger.SelectedClicked)
         table.setTabKeyNavigation(False)
         table.setWordWrap(False)
+        table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         table.setShowGrid(False)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         table.horizontalHeader().setHighlightSections(False)
-        for field, characters in ((NAME, 18), (UNIT, 9), (VALUE, 15), (DESCRIPTION, 14)):
-            table.setColumnWidth(field, characters * self.fontMetrics().horizontalAdvance("0"))
         table.horizontalHeader().setSectionResizeMode(SOURCE, QHeaderView.ResizeMode.Stretch)
         table.activated.connect(self._activate)
         table.selectionModel().currentRowChanged.connect(self._change_current)
-        self.advice, self._fault = label(role="muted", wrap=False), label(role="problem")
-        self.advice.setMinimumWidth(1)
+        self.advice = "None yet."
+        self._advice, self._fault = label(role="muted"), label(role="problem")
         self._derive = button("Add a calculated output", self._add_derived, "function-variant")
         self._derive.setToolTip(tooltip("Such as a margin, capacity - load, or a change of unit"))
         self._edit = button("Edit rule", lambda: self.rule_opened.emit(self.current), "pencil-outline")
         self._remove = button("Remove", self._remove_current, "delete-outline")
         self.buttons = row(self._derive, self._edit, self._remove, spacing=6)
-        heading = row(label("Outputs", "heading", wrap=False), (self.advice, 1), self.buttons, spacing=12)
+        heading = row(label("Outputs", "heading", wrap=False), (self._advice, 1), self.buttons, spacing=12)
         self.setLayout(column(heading, table, self._fault, spacing=4, margin=8))
         trials.changed.connect(self.refresh)
 
     @property
     def current(self) -> int:
-        """The selected output; the last one if none is."""
-        position = self.table.currentIndex().row()
-        return position if position >= 0 else len(self._model.entries) - 1
+        """The selected output, or the only one; otherwise -1."""
+        return 0 if len(self._model.entries) == 1 else self.table.currentIndex().row()
 
-    def add(self, entry: Data, edit: int | None = None) -> None:
-        """Append an output, and perhaps start editing one of its cells."""
+    def add(self, entry: Data, field: int) -> None:
+        """Append an output, and go to one of its cells."""
         self._document.append(("outputs",), entry, "add output")
         self.refresh()
-        cell = self._model.index(len(self._model.entries) - 1, edit or NAME)
-        self.table.setCurrentIndex(cell)
-        if edit is not None:
-            self.table.setFocus()
-            self.table.edit(cell)
+        self.go_to(len(self._model.entries) - 1, field)
 
-    def offer_adding(self) -> None:
+    def go_to(self, position: int, field: int = NAME) -> None:
+        self.table.setCurrentIndex(self._model.index(position, field))
+        self.table.setFocus()
+
+    def offer_adding(self) -> QPushButton:
         """For a model that gives its outputs by name."""
-        self.buttons.insertWidget(
-            0, button("Add output", lambda: self.add({"name": self.free_name("y")}, NAME), "plus")
-        )
+        adder = button("Add output", self._add_named, "plus")
+        self.buttons.insertWidget(0, adder)
+        return adder
 
     def free_name(self, stem: str) -> str:
         names = [each.get("name") for each in self._document.get(("outputs",), [])]
@@ -181,7 +172,10 @@ class OutputsPanel(QFrame):
         count, table = len(self._model.entries), self.table
         for widget in (table, self._derive, self._remove):
             widget.setVisible(count > 0)
-        self._edit.setVisible(count > 0 and self._model.has_rule(self.current))
+        self._advice.setText("" if count else self.advice)
+        self._edit.setVisible(any(map(self._model.has_rule, range(count))))
+        self._enable_buttons()
+        self._fit_columns()
         rows = min(count, _MOST_ROWS) * table.verticalHeader().defaultSectionSize()
         table.setFixedHeight(rows + table.horizontalHeader().sizeHint().height() + 2)
         faults = ((self._model.entries[each].get("name"), self._model.fault(each)) for each in range(count))
@@ -196,16 +190,33 @@ class OutputsPanel(QFrame):
         if index.column() in (VALUE, SOURCE) and self._model.has_rule(index.row()):
             self.rule_opened.emit(index.row())
 
+    def _fit_columns(self) -> None:
+        character = self.fontMetrics().horizontalAdvance("0")
+        for field, (least, most) in _WIDTHS.items():
+            needed = self.table.sizeHintForColumn(field) + character
+            self.table.setColumnWidth(field, min(max(needed, least * character), most * character))
+
+    def _enable_buttons(self) -> None:
+        self._remove.setEnabled(self.current >= 0)
+        self._edit.setEnabled(self.current >= 0 and self._model.has_rule(self.current))
+
     def _change_current(self) -> None:
-        if self._model.entries:
-            self._edit.setVisible(self._model.has_rule(self.current))
+        self._enable_buttons()
+        if self.current >= 0:
             self.current_changed.emit(self.current)
 
+    def _add_named(self) -> None:
+        self.add({"name": self.free_name("y")}, NAME)
+        self.table.edit(self.table.currentIndex())
+
     def _add_derived(self) -> None:
-        self.add(
-            {"name": self.free_name("y"), "formula": str(self._model.entries[self.current].get("name", ""))}, SOURCE
-        )
+        basis = self._model.entries[self.current]  # the last, if none is selected
+        self.add({"name": self.free_name("y"), "formula": str(basis.get("name", ""))}, SOURCE)
+        self.table.edit(self.table.currentIndex())
 
     def _remove_current(self) -> None:
-        outputs = with_value(self._model.entries, (self.current,), None)
+        position = self.current
+        outputs = with_value(self._model.entries, (position,), None)
         self._document.set(("outputs",), outputs or None, "remove output")
+        if outputs:
+            self.go_to(min(position, len(outputs) - 1))

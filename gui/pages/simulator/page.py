@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.adapters import adapters
-from engine.common.errors import Problem
+from engine.common.errors import Location, Problem
 from engine.common.schema import Data
 from engine.project.locations import with_value
 from gui.pages.base import Page
@@ -20,7 +20,7 @@ from gui.pages.simulator.program_editors import DakotaEditor, ProgramEditor, Pyt
 from gui.settings import remember_splitters
 from gui.theme import icon
 from gui.widgets.basic import STRETCH, button, card, clear, column, label, panel, row, scrolling
-from gui.widgets.fields import Choice, ProblemLabel
+from gui.widgets.fields import Choice
 from gui.workspace import Workspace
 
 EDITORS: dict[str, type[ModelEditor]] = {
@@ -60,21 +60,25 @@ class SimulatorPage(Page):
         self._kinds.select(name)
         self._kinds.setVisible(name is not None)
         if name != self._shown:
-            self._shown = name
-            clear(self.body)
-            self.editor = EDITORS.get(name, ProgramEditor)(self.workspace) if name else None
-            self.body.addWidget(self.editor or self._chooser())
-            if self.editor:
-                remember_splitters(self.editor, str(name))
-                self.editor.progressed.connect(self._show_next_step)
-                self.editor.trials.runner.busy_changed.connect(self._kinds.setDisabled)
-            self._kinds.setEnabled(True)
+            self._show_editor(name)
         if self.editor:
             self.editor.refresh()
         self._show_next_step()
 
     def entry(self) -> QWidget | None:
-        return (self.editor and self.editor.entry()) or self.main_button()
+        return self.editor.entry() if self.editor else self.main_button()
+
+    def _show_editor(self, adapter: str | None) -> None:
+        self._shown = adapter
+        clear(self.body)
+        self._kinds.setEnabled(True)
+        self.editor = EDITORS.get(adapter, ProgramEditor)(self.workspace) if adapter else None
+        self.body.addWidget(self.editor or self._chooser())
+        if self.editor:
+            remember_splitters(self.editor, str(adapter))
+            self.editor.progressed.connect(self._show_next_step)
+            self.editor.trials.runner.busy_changed.connect(self._kinds.setDisabled)
+            self.editor.show()
 
     def _show_next_step(self) -> None:
         self.lead_label.setText(self.editor.next_step() if self.editor else self.lead)
@@ -82,11 +86,11 @@ class SimulatorPage(Page):
     def shows_problem(self, problem: Problem) -> bool:
         if self.editor is None:
             return problem.location[0] == "outputs"  # they can wait until there is a model
-        if self.editor.shows_problem(problem):
-            return True
-        # A new editor's labels hear of the study after the page does, so they may be about to appear.
-        labels = (each for each in self.findChildren(ProblemLabel) if problem in each.problems())
-        return any((parent := each.parentWidget()) and parent.isVisibleTo(self) for each in labels)
+        return self.editor.shows_problem(problem) or super().shows_problem(problem)
+
+    def reveal(self, location: Location) -> None:
+        if self.editor:
+            self.editor.reveal(location)
 
     def take_file(self, path: Path) -> bool:
         if not self.editor and path.suffix.lower() not in (".csv", ".xlsx", ".xls", ".ods", ".tsv"):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from engine.adapters.authoring.commands import steps_of
 from engine.adapters.authoring.decks import reference_to
@@ -15,7 +15,8 @@ from engine.project.locations import with_value
 from gui.pages.simulator.editor import ModelEditor
 from gui.pages.simulator.results_pane import ResultsPane
 from gui.pages.simulator.settings_form import CommandField, add_file, add_model_keys, path_field
-from gui.pages.simulator.trial_buttons import TrialButtons, WiringReport
+from gui.pages.simulator.trial_buttons import TrialButtons
+from gui.pages.simulator.wiring_report import WiringReport
 from gui.tasks import TaskRunner
 from gui.widgets.basic import STRETCH, button, card, column, panel, row, scrolling
 from gui.widgets.dialogs import choose_target, tell
@@ -36,14 +37,20 @@ class ProgramEditor(ModelEditor):
         middle = row((scrolling(card(self.form, STRETCH)), 6), (self.results, 5))
         self.setLayout(column(self.bar, WiringReport(self.trials), (middle, 1), self.outputs))
         self.outputs.offer_adding()
+        self.outputs.advice = "None yet. Add one for each result."
 
     def fill_form(self) -> None:
         add_model_keys(self.form)
 
+    def entry(self) -> QWidget:
+        return next(iter(self.form.findChildren(QLineEdit)), self.outputs.table)
+
     def next_step(self) -> str:
         if not self.document.get(("outputs",)):
             return "Add an output for each result, then press Test run."
-        if not self.trials.trial or self.trials.stale or self.trials.failure:
+        if advice := self.after_trial():
+            return advice
+        if not self.trials.trial or self.trials.stale:
             return "Press Test run, and check its values."
         return "Check wiring shows whether every input counts. Then press Run."
 
@@ -53,14 +60,18 @@ class DakotaEditor(ProgramEditor):
     purpose = "An analysis driver that you wrote for Dakota runs unchanged, with params.in and results.out."
     invitation = "Use a driver"
     symbol = "console"
+    output_source = "the driver's results file, in this order"
 
     def fill_form(self) -> None:
-        command = CommandField(self.document, "python driver.py")
+        self._command = command = CommandField(self.document, "python driver.py")
         choose = button("Choose…", command.choose_program)
         hint = "It is called with params.in and results.out added. List its script below, so that each run has it."
         self.form.add("Driver", panel(row((command, 1), choose, spacing=4)), hint, ("model", "command"))
         add_model_keys(self.form, ("files", "parameters_format", "integers"))
         add_model_keys(self.form, without=("command", "files", "parameters_format", "integers"))
+
+    def entry(self) -> QWidget:
+        return self._command
 
     def next_step(self) -> str:
         if not steps_of(self.document.get(("model",))):
@@ -79,6 +90,7 @@ class PythonEditor(ProgramEditor):
     purpose = "A function in a .py file. It gets the inputs by name, and a crash costs only one run."
     invitation = "Use a function"
     symbol = "language-python"
+    output_source = "what the function returns"
 
     def fill_form(self) -> None:
         document = self.document
@@ -91,12 +103,12 @@ class PythonEditor(ProgramEditor):
         self._show_file = button("Show its folder", self._open_folder, "folder-open-outline")
         self.bar.addWidget(button("Start a new file…", self._write_starter, "file-plus-outline"))
         self.bar.addWidget(self._show_file)
-        file = path_field(document, "file", "Choose the Python file", "Python (*.py);;All files (*)", "model.py")
+        file = path_field(document, "file", "Python file", "Python (*.py);;All files (*)", "model.py")
         self.form.add("Python file", file, "", ("model", "file"))
         hint = "Gets inputs and constants by name. Returns a number, or a dict with one for each output."
         self.form.add("Function", self._function, hint, ("model", "function"))
         add_model_keys(self.form, ("vectorized",))
-        python = path_field(document, "interpreter", "Choose your Python", "All files (*)", "Sigmavine's own", False)
+        python = path_field(document, "interpreter", "Python interpreter", "All files (*)", "Sigmavine's own", False)
         self.form.add(
             "Interpreter", python, "Your own Python, if the file needs your packages.", ("model", "interpreter")
         )

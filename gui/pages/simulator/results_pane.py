@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path, PurePath
 
-from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QTabBar
 
@@ -13,28 +13,31 @@ from engine.adapters.outputs import Rule
 from engine.adapters.rules import Reading
 from engine.adapters.run_files import STDERR, STDOUT
 from engine.common.numbers import counted, duration
+from engine.execution.trial import Trial
 from gui.pages.simulator.listing.pane import FilePane, tool_button
-from gui.pages.simulator.listing.view import LONGEST_SHOWN, Mark, Row, Selection
+from gui.pages.simulator.listing.rows import LONGEST_SHOWN, Mark, Row, Selection
 from gui.pages.simulator.trials import Trials
 from gui.widgets.basic import label, restyle, show_text, tooltip
 
 _TITLES = {STDOUT: "Console", STDERR: "Errors"}
 _LISTINGS = (".dat", ".f06", ".out", ".res", ".lst", ".lis", ".prn", ".csv", ".txt")  # the likeliest first
 _MOST_TABS = 200
+_TAB_CHARACTERS = 22
+_MOST_CHARACTERS = 500
 
 
 class ResultsPane(FilePane):
     picked = Signal(str, object, object)  # the file's name, its Lines, a Selection
+    loaded = Signal()
 
     def __init__(self, trials: Trials, pickable: bool = True) -> None:
         super().__init__("Results")
         self._trials, self._pickable = trials, pickable
-        self._shown: object = ()
+        self._shown: tuple[Trial | None, str, bool] | None = None
         self._revealed = False
         self._tried: tuple[Rule, Reading] | None = None
         self._wanted: Reading | None = None  # to scroll to once its file is on view
-        self._status, self._reason = label(wrap=False), label(role="error")
-        self._status.setMinimumWidth(1)
+        self._status, self._reason = label(), label(role="error")
         self._open = tool_button("folder-open-outline", "Show the test run's folder", self._open_folder)
         self.tabs = QTabBar(expanding=False, drawBase=False, usesScrollButtons=True)
         self.tabs.setElideMode(Qt.TextElideMode.ElideNone)
@@ -48,6 +51,10 @@ class ResultsPane(FilePane):
         self.view.picked.connect(self._pick)
         trials.changed.connect(self._update)
         self._update()
+
+    @property
+    def is_pickable(self) -> bool:
+        return self._pickable
 
     @property
     def folder(self) -> Path | None:
@@ -80,27 +87,36 @@ class ResultsPane(FilePane):
         trials, trial = self._trials, self._trials.trial
         self._open.setVisible(self.folder is not None)
         reason = trials.failure
-        show_text(self._reason, reason[:500])
+        show_text(self._reason, reason[:_MOST_CHARACTERS])
         self._status.setText(self._status_text())
         restyle(self._status, "role", "muted" if trials.stale else "problem" if reason else "good")
         self.view.refresh_rows()
-        if (state := (id(trial), trials.running)) == self._shown:
+        state = trial, trials.error, trials.running
+        if self._shown and self._shown[0] is trial and self._shown[1:] == state[1:]:
             self._reveal_first_reading()
             return
         self._shown = state
         self._list_files()
-        if trials.running:
-            self.show_message("The solver is running…", "Its files appear here when it ends.")
-        elif not trial:
-            advice = "Test run runs the model once, with every input at its mean."
-            self.show_message("No test run yet", advice + " Then click the result that you want." * self._pickable)
-        elif not self.tabs.count():
-            self.show_message("The run printed nothing and wrote no files")
-        else:
+        if self.tabs.count():
             self._load()
+        else:
+            self.show_message(*self._without_files())
+
+    def _without_files(self) -> tuple[str, str]:
+        trials = self._trials
+        if trials.running:
+            return "The model is running…", "Its files appear here when it ends."
+        if trials.failure and not self.folder:
+            return "Nothing was run", "Mend what is said above, and press Test run again."
+        if not trials.trial:
+            advice = "Test run runs the model once, with every input at its mean."
+            return "No test run yet", f"{advice} Then click the result that you want." if self._pickable else advice
+        if trials.failure or self._pickable:
+            return "The run printed nothing and wrote no files", ""
+        return "The model works", "Its results are in the table below. It printed nothing and wrote no files."
 
     def _status_text(self) -> str:
-        if not (trial := self._trials.trial):
+        if not (trial := self._trials.trial) or not trial.folder:
             return ""
         parts = [f"{'Failed after' if self._trials.failure else '✓ Took'} {duration(trial.seconds)}"]
         parts += [] if trial.exit_status is None else [f"exit status {trial.exit_status}"]
@@ -109,22 +125,22 @@ class ResultsPane(FilePane):
 
     def _list_files(self) -> None:
         trial, previous = self._trials.trial, self.file_name
-        sizes = {each.name: each.size for each in trial.files} if trial else {}
-        names = sorted(
-            (name for name in sizes if sizes[name] or name not in _TITLES), key=lambda name: _rank(name, sizes)
-        )
-        self.tabs.blockSignals(True)
-        while self.tabs.count():
-            self.tabs.removeTab(0)
-        for index, name in enumerate(names[:_MOST_TABS]):
-            self.tabs.addTab(_TITLES.get(name, name).replace("&", "&&"))
-            self.tabs.setTabData(index, name)
-            self.tabs.setTabToolTip(index, tooltip(f"{name}, {counted(sizes[name], 'byte')}"))
+        sizes = {each.name: each.size for each in trial.files if each.size or each.name not in _TITLES} if trial else {}
         with_rules = [str(entry.get("file")) for entry in self._trials.document.get(("outputs",), [])]
+        ranked = sorted(sizes, key=lambda name: _rank(name, sizes))
+        names = [name for place, name in enumerate(ranked) if place < _MOST_TABS or name in with_rules]
         listings = [name for name in names if name not in _TITLES and sizes[name] and _suffix(name) in _LISTINGS]
         wishes = [STDERR, STDOUT] if self._trials.failure else [previous, *with_rules, *listings]
-        self.tabs.setCurrentIndex(next((self.file_names.index(each) for each in wishes if each in self.file_names), 0))
-        self.tabs.blockSignals(False)
+        width = _TAB_CHARACTERS * self.fontMetrics().horizontalAdvance("0")
+        with QSignalBlocker(self.tabs):
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for index, name in enumerate(names):
+                title = self.fontMetrics().elidedText(_TITLES.get(name, name), Qt.TextElideMode.ElideMiddle, width)
+                self.tabs.addTab(title.replace("&", "&&"))
+                self.tabs.setTabData(index, name)
+                self.tabs.setTabToolTip(index, tooltip(f"{name}, {counted(sizes[name], 'byte')}"))
+            self.tabs.setCurrentIndex(next((names.index(each) for each in wishes if each in names), 0))
         self.tabs.setVisible(bool(names))
         self.loader.drop()
 
@@ -141,7 +157,7 @@ class ResultsPane(FilePane):
             self.show_message(f"{name} is {'not a text file' if lines.size else 'empty'}", "Try another of the files.")
             return
         self.show_lines(lines, partial(self._row, name, lines))
-        self.hint.setText("Click a result, or drag down a column." * self._pickable)
+        self.hint.setText("Click a result, or drag down a column." if self._pickable else "")
         wanted, self._wanted, self._revealed = self._wanted, None, False
         if wanted:
             self._revealed = True
@@ -149,6 +165,7 @@ class ResultsPane(FilePane):
         elif self._trials.failure and name in _TITLES:
             self.view.reveal(len(lines) - 1)
         self._reveal_first_reading()
+        self.loaded.emit()
 
     def _reveal_first_reading(self) -> None:
         """Once for each file that is opened; the rules may be read before or after it."""

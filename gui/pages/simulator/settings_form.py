@@ -1,7 +1,6 @@
 """Editors for the keys of a [model] table that are more than a number or a text."""
 
-import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from engine.adapters import adapters
 from engine.adapters.authoring.commands import join_command, split_command, steps_of, with_steps
 from engine.adapters.authoring.decks import reference_to
 from gui.document import Document
+from gui.pages.simulator.edits import with_file, with_program
 from gui.pages.simulator.lines_field import LinesField
 from gui.widgets.basic import button, column, panel, row, tooltip
 from gui.widgets.dialogs import choose_file, choose_folder
@@ -41,18 +41,9 @@ class CommandField(LinesField):
         steps = [[each.replace("␤", "\n") for each in step] for step in value]
         self.project.set(MODEL, with_steps(self.project.get(MODEL, {}), steps), "change command", merge=True)
 
-    def choose_program(self, arguments: Collection[str] = ()) -> None:
-        """Put a program from a file dialog in front of the first step's arguments, or of these."""
+    def choose_program(self, arguments: Sequence[str] = ()) -> None:
         if path := choose_file(self, "Choose the program"):
-            steps = self.stored() or [["", *arguments]]
-            if path.suffix.lower() == ".py":  # Windows cannot start a script by itself
-                python = "python" if sys.platform == "win32" else "python3"
-                add_file(self.project, path)
-                self.store([[python, path.name, *arguments], *steps[1:]])
-            else:
-                inside = path.is_relative_to(self.project.folder)
-                word = f"./{reference_to(path, self.project.path)}" if inside else str(path)
-                self.store([[word, *steps[0][1:]], *steps[1:]])
+            self.project.edit(with_program(self.project.data, self.project.path, path, arguments), "change command")
 
 
 class EnvironmentField(LinesField):
@@ -68,11 +59,8 @@ class EnvironmentField(LinesField):
 
 
 def add_file(document: Document, path: Path | None) -> None:
-    """Have a file or a folder copied into each run's folder."""
     if path:
-        listed = document.get(("model", "files"), [])
-        listed = [*listed] if isinstance(listed, list) else [listed]
-        document.set(("model", "files"), list(dict.fromkeys([*listed, reference_to(path, document.path)])), "add file")
+        document.edit(with_file(document.data, document.path, path), "add file")
 
 
 def files_field(document: Document) -> QWidget:
@@ -89,9 +77,10 @@ def path_field(
     document: Document, key: str, title: str, filters: str, placeholder: str = "", relative: bool = True
 ) -> QWidget:
     field = TextField(document, ("model", key), placeholder)
+    field.setAccessibleName(title)
 
     def choose() -> None:
-        if path := choose_file(field, title, filters):
+        if path := choose_file(field, f"Choose the {title}", filters):
             document.set(("model", key), reference_to(path, document.path) if relative else str(path), f"change {key}")
 
     return panel(row((field, 1), button("Choose…", choose), spacing=4))

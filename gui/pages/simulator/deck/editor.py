@@ -7,18 +7,19 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 from engine.adapters.authoring.commands import shell_advice, steps_of
 from engine.adapters.authoring.lines import Lines
 from engine.adapters.authoring.placeholders import DeckLine
-from engine.common.errors import Problem
+from engine.common.errors import Location, Problem
 from engine.common.numbers import counted
-from engine.execution.wiring import Wiring, wiring_runs
+from engine.execution.wiring import wiring_runs
 from gui.pages.simulator.deck.input_form import InputForm, LastChoices, PlaceholderForm
 from gui.pages.simulator.deck.pane import DeckPane
 from gui.pages.simulator.deck.pick_form import PickForm
 from gui.pages.simulator.deck.rule_form import RuleForm
 from gui.pages.simulator.editor import ModelEditor
-from gui.pages.simulator.listing.view import Selection
+from gui.pages.simulator.listing.rows import Selection
 from gui.pages.simulator.results_pane import ResultsPane
 from gui.pages.simulator.settings_form import CommandField, add_model_keys
-from gui.pages.simulator.trial_buttons import TrialButtons, WiringReport
+from gui.pages.simulator.trial_buttons import TrialButtons
+from gui.pages.simulator.wiring_report import WiringReport
 from gui.widgets.basic import STRETCH, button, card, column, label, row, scrolling, show_text
 from gui.widgets.form import Form
 from gui.workspace import Workspace
@@ -35,6 +36,7 @@ class DeckEditor(ModelEditor):
     )
     invitation = "Open a deck…"
     symbol = "file-document-edit-outline"
+    output_source = None
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -43,14 +45,16 @@ class DeckEditor(ModelEditor):
         self._last_choices = LastChoices()
         self.deck = DeckPane(document)
         self.results = ResultsPane(self.trials)
+        self._opened_from: QWidget = self.deck.view  # gets the keyboard back from the form
         self._command = CommandField(document, "The program and its arguments, such as ccx job")
         self._settings = button("Settings", self._toggle_settings, "tune-variant")
         self._settings.setCheckable(True)
-        program = button("Program…", lambda: self._command.choose_program([self.deck.name] * bool(self.deck.name)))
+        program = button("Program…", self._choose_program)
         self._advice, self._wiring = label(role="warning"), WiringReport(self.trials)
         bar = row(label("Command", "heading", wrap=False), (self._command, 1), program, self._settings, spacing=6)
         bar.addSpacing(12)
-        bar.addWidget(TrialButtons(self.trials))
+        self._trial_buttons = TrialButtons(self.trials)
+        bar.addWidget(self._trial_buttons)
         panes = QSplitter(childrenCollapsible=False, handleWidth=8)
         panes.setStyleSheet("QSplitter::handle { background: transparent; image: none; }")
         for pane in (self.deck, self.results):
@@ -62,19 +66,32 @@ class DeckEditor(ModelEditor):
         self._stack.setMinimumHeight(130)  # the window must never grow to fit what is around it
         self._bottom = column(self.outputs)
         self.setLayout(column(bar, self._advice, self._wiring, (self._stack, 1), self._bottom))
-        self._by_hand = button("Type a rule", lambda: self._open(RuleForm(document, self.results)), "plus")
-        self.outputs.buttons.insertWidget(0, self._by_hand)
-        self.outputs.rule_opened.connect(lambda index: self._open(RuleForm(document, self.results, index)))
+        by_hand = button("Type a rule", lambda: self._open(RuleForm(self.trials, self.results)), "plus")
+        self.outputs.buttons.insertWidget(0, by_hand)
+        self.outputs.advice = "None yet. After a test run, click a number in its results."
+        self.outputs.rule_opened.connect(lambda index: self._open(RuleForm(self.trials, self.results, index)))
         self.outputs.current_changed.connect(self._reveal_output)
         self.deck.picked.connect(self._pick_in_deck)
         self.deck.replaced.connect(self._close_deck_form)
         self.deck.loaded.connect(self.progressed)
         self.results.picked.connect(self._pick_in_results)
+        self.results.loaded.connect(self._lead_to_results)
+        self.trials.changed.connect(self._show_advice)
         self.trials.started.connect(self._show_panes)
         self._outputs_seen = document.get(("outputs",))
 
     def begin(self) -> None:
+        super().begin()
         self.deck.choose_deck()
+
+    def entry(self) -> QWidget:
+        return self._settings if self._settings.isChecked() else self.form or self.deck.entry()
+
+    def reveal(self, location: Location) -> None:
+        if location[0] == "model" and len(location) > 1:
+            self._settings.setChecked(location[1] not in _IN_THE_BAR)
+            self._toggle_settings()
+        super().reveal(location)
 
     def take_file(self, path: Path) -> bool:
         self._show_panes()
@@ -84,39 +101,30 @@ class DeckEditor(ModelEditor):
     def refresh(self) -> None:
         super().refresh()
         self.deck.refresh()
-        outputs, model = self.document.get(("outputs",)), self.document.study.model
+        outputs = self.document.get(("outputs",))
         if outputs != self._outputs_seen and isinstance(self.form, RuleForm):
             self._close_form()  # its output may be gone, after an undo
         self._outputs_seen = outputs
-        self.outputs.advice.setText("" if outputs else "None yet. After a test run, click a number in its results.")
-        steps = steps_of(self.document.get(("model",), {}))
-        obstacles = [each.message for each in model.obstacles()] if model and not self.trials.error else []
-        show_text(self._advice, shell_advice(steps) or " ".join(obstacles[:1]))
+        self._show_advice()
 
     def next_step(self) -> str:
         document, trial = self.document, self.trials.trial
-        if not document.get(("model", "templates")):
+        if not self.deck.templates:
             return "Step 1 of 5: open a deck that your solver runs."
         if not self.deck.has_placeholders and not trial:
             return "Step 2 of 5: click each number of the deck that is uncertain."
         if not steps_of(document.get(("model",))):
             return "Step 3 of 5: type the command that runs the solver, then press Test run."
-        if self.trials.failure and not self.trials.stale:
-            return "Mend what made the test run fail, and try it again."
+        if advice := self.after_trial():
+            return advice
         if not document.get(("outputs",)):
             if trial and not self.trials.failure:
                 return "Step 4 of 5: click the result that you want, on the right."
             return "Step 3 of 5: when all inputs are marked, press Test run."
-        if not self.deck.has_placeholders and len(document.get(("model", "templates"))) == 1:
+        if not self.deck.has_placeholders and len(self.deck.templates) == 1:
             return "Click each number of the deck that is uncertain."
-        if not trial and not self.trials.wiring:
+        if not trial or self.trials.failure:
             return "Test run shows the solver's files, and what each output reads in them."
-        if isinstance(wiring := self.trials.wiring, Wiring) and not self.trials.wiring_is_stale:
-            return (
-                "Mend what the check found."
-                if wiring.findings
-                else "The solver is wrapped. Review the Inputs, then press Run."
-            )
         inputs = document.study.inputs
         cost = f" It takes {counted(wiring_runs(inputs), 'run')}." if inputs else ""
         return f"Step 5 of 5: Check wiring shows whether every input counts.{cost}"
@@ -124,6 +132,18 @@ class DeckEditor(ModelEditor):
     def shows_problem(self, problem: Problem) -> bool:
         no_command_yet = problem.location == ("model", "command") and not steps_of(self.document.get(("model",), {}))
         return no_command_yet or super().shows_problem(problem)
+
+    def _show_advice(self) -> None:
+        model, is_said = self.document.study.model, self.trials.failure and not self.trials.stale
+        obstacles = [each.message for each in model.obstacles()] if model and not is_said else []
+        show_text(self._advice, shell_advice(steps_of(self.document.get(("model",), {}))) or " ".join(obstacles[:1]))
+
+    def _choose_program(self) -> None:
+        self._command.choose_program([self.deck.name] if self.deck.name else [])
+
+    def _lead_to_results(self) -> None:
+        if self._trial_buttons.has_keyboard and not (self.trials.failure or self.document.get(("outputs",))):
+            self.results.take_keyboard()
 
     def _settings_view(self) -> QWidget:
         first, second = Form(self.document), Form(self.document)
@@ -161,13 +181,13 @@ class DeckEditor(ModelEditor):
             self._open(InputForm(self.document, self.deck, at, number, self._last_choices))
         else:
             self.deck.view.select(at)
-            self.deck.hint.setText("That is not one number. Drag over exactly one field.")
+            self.deck.hint.setText("That is not one number. Select exactly one field.")
 
     def _pick_in_results(self, file: str, lines: Lines, at: Selection) -> None:
         if not isinstance(self.form, RuleForm):
             outputs = enumerate(self.document.get(("outputs",), []))
             without_rule = next((index for index, each in outputs if not each.keys() & {"file", "formula"}), None)
-            self._open(RuleForm(self.document, self.results, without_rule))
+            self._open(RuleForm(self.trials, self.results, without_rule))
         assert isinstance(self.form, RuleForm)
         self.form.point_at(file, lines, at)
         self.form.setFocus()
@@ -177,6 +197,8 @@ class DeckEditor(ModelEditor):
             self.results.reveal(*found)
 
     def _open(self, form: PickForm) -> None:
+        pane, focused = self.results if isinstance(form, RuleForm) else self.deck, self.window().focusWidget()
+        self._opened_from = focused if focused and self.outputs.isAncestorOf(focused) else pane.view
         if self.form:
             self.form.dispose()
         self.results.show_trial_of(None)
@@ -184,12 +206,12 @@ class DeckEditor(ModelEditor):
         self.form = form
         self._settings.setChecked(False)
         self._stack.setCurrentIndex(0)
-        self._wiring.hide()
-        self.outputs.hide()
         self._bottom.addWidget(form)
         form.closed.connect(self._close_form)
         form.show()
         form.setFocus()
+        self._wiring.hide()
+        self.outputs.hide()
 
     def _close_deck_form(self) -> None:
         if not isinstance(self.form, RuleForm):
@@ -198,8 +220,8 @@ class DeckEditor(ModelEditor):
     def _close_form(self) -> None:
         if form := self.form:
             self.form = None
-            pane = self.results if isinstance(form, RuleForm) else self.deck
-            pane.view.setFocus()
-            form.dispose()
             self.outputs.show()
+            if form.isAncestorOf(self.window().focusWidget()):
+                self._opened_from.setFocus()
+            form.dispose()
             self.results.show_trial_of(None)

@@ -1,30 +1,36 @@
 """Makes a clicked number of the deck an input, or changes a placeholder that is there."""
 
-import math
 from dataclasses import dataclass, replace
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
 from engine.adapters.authoring.decks import value_of
 from engine.adapters.authoring.lines import Lines
-from engine.adapters.authoring.naming import RESERVED, free_name, proposed_name
+from engine.adapters.authoring.naming import free_name, proposed_name
 from engine.adapters.authoring.placeholders import DeckLine, Layout, Placeholder, Span, proposed_layout, with_text
 from engine.common.errors import InputError
-from engine.common.names import check_name
 from engine.common.numbers import parse_typed
 from engine.common.schema import Data
-from engine.inputs import InputModel, build_input_model
+from engine.study.trying import valid_inputs
 from gui.document import Document
+from gui.pages.simulator.deck.new_input import (
+    WIDEN,
+    alone,
+    field_cautions,
+    input_table,
+    replacement_cautions,
+    usual_range,
+)
 from gui.pages.simulator.deck.pane import DeckPane
 from gui.pages.simulator.deck.pick_form import PickForm, captioned, text_box
-from gui.pages.simulator.listing.view import Selection
-from gui.widgets.basic import STRETCH, button, row, tooltip
+from gui.pages.simulator.listing.rows import Selection
+from gui.widgets.basic import button, label, row, tooltip
 from gui.widgets.fields import Choice, number_text
 
 _NEW = ""
 _FAMILIES = ("normal", "lognormal", "gumbel", "weibull", "gamma", "uniform")
 _OF_SIZES = ("lognormal", "gumbel", "weibull", "gamma")  # their long tail is meant for large sizes
-_COARSE = 0.02  # of a standard deviation
+_A_GUESS = "The scatter is only a guess: give your own."
 
 
 @dataclass
@@ -81,20 +87,15 @@ class _PlaceholderForm(PickForm):
         self._pane.view.select(Selection(self._line, self._line, *self.field))
         self.outcome.clear()
         placeholder = self.placeholder("")
-        widen = "Take in the blanks that belong to the field, or write all digits if the solver reads free format."
         try:
             value, scatter = self.value_and_scatter()
             self.outcome.setText(f"At the mean, the solver gets {placeholder.written(value).strip()}")
-            step = max(placeholder.resolution(value + side * 2 * scatter) for side in (-1, 0, 1))
+            notes = field_cautions(placeholder, self._deck_line, self._span, value, scatter)
         except InputError as error:
             self.remark(str(error), refused=True)
         except ValueError as error:
-            self.remark(f"{error}. {widen}", refused=True)
+            self.remark(f"{error}. {WIDEN}", refused=True)
         else:
-            coarse = f"This field is too narrow: the value can change only in steps of {step:.1g}. {widen}"
-            notes = [coarse] if step > _COARSE * scatter > 0 else []
-            if placeholder.width is None and self._deck_line.outgrows_a_card(self._span):
-                notes.append("With all digits, this line can pass column 72. Some old solvers ignore what is beyond.")
             self.remark(" ".join([*notes, *self.cautions(value)]))
 
     def write(self, text: str, what: str, entry: Data | None = None) -> None:
@@ -103,9 +104,7 @@ class _PlaceholderForm(PickForm):
         def change(template: Lines) -> bytes:
             return with_text(template, line, field, text)
 
-        self._pane.rewrite(
-            change, what, lambda data: data | {"inputs": [*data.get("inputs", []), entry]} if entry else data
-        )
+        self._pane.rewrite(change, what, entry)
         self.closed.emit()
 
 
@@ -124,25 +123,31 @@ class InputForm(_PlaceholderForm):
         stem = proposed_name(pane.template, at.line, *number, deck_line.label_before(number[0]))
         existing = [name for name, points in study.variables.items() if points is None]
         self._which = Choice({_NEW: "A new input"} | {name: name for name in existing})
+        self._which.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._which.setMinimumContentsLength(len("A new input") - 2)
         self._name, self._mean = text_box(free_name(stem or "x", self._taken)), text_box(number_text(self._value))
         self._family = Choice({name: name.capitalize() for name in _FAMILIES})
         self._family.select(last.distribution)
         self._family.setToolTip(tooltip("The Inputs step has more distributions."))
-        self._measure = Choice({"cov": "CoV in %", "std": "Std. dev."})
+        self._measure = Choice({"cov": "% of mean", "std": "Std. dev."})
+        self._measure.setToolTip(tooltip("The standard deviation: in per cent of the mean (the CoV), or as it is."))
         self._measure.select("cov" if self._value else "std")
         self._scatter = QComboBox(editable=True)
         self._scatter.addItems(["2", "5", "10", "15", "20", "25", "30"])
         self._scatter.setEditText(last.cov_percent if self._value else "")
-        self._minus = QCheckBox("The input is positive, and the deck gets it with a minus sign")
+        self._minus = QCheckBox("Positive, and written with a minus sign")
+        self._scatter_is_guess, self._meaning = True, label(role="muted")
+        self._scatter.editTextChanged.connect(self._accept_scatter)
         self._new_parts = [
-            captioned("Name", self._name, 10),
+            captioned("Name", self._name),
             captioned("Distribution", self._family),
             captioned("Mean", self._mean, 10),
             captioned("Scatter as", self._measure),
             captioned("Scatter", self._scatter, 7),
         ]
-        self.fields.addLayout(row(captioned("Input", self._which, 12), *self._new_parts, STRETCH, *self.writing))
-        self.fields.addWidget(self._minus)
+        named, *described = self._new_parts
+        self.fields.addLayout(row((captioned("Input", self._which), 1), (named, 2), *described, *self.writing))
+        self.fields.addLayout(row(self._minus, (self._meaning, 1), spacing=16))
         self._minus.setVisible(self._value < 0)
         for signal in (
             self._name.textEdited,
@@ -160,24 +165,21 @@ class InputForm(_PlaceholderForm):
 
     def value_and_scatter(self) -> tuple[float, float]:
         entry = self._entry()
-        inputs = build_input_model({"inputs": [entry]}, self._document.folder) if entry else self._document.study.inputs
-        return _at_means(self._expression(), inputs)
+        inputs = alone(entry, self._document.folder) if entry else valid_inputs(self._document.study)
+        return value_of(self._expression(), inputs)
 
     def cautions(self, value: float) -> list[str]:
-        notes = []
-        if not math.isclose(value, self._value, rel_tol=0.5) and self._value:
-            notes.append(f"The deck has {self._typed} here, and will get {value:.6g}. Check the sign and the unit.")
-        if self._typed.lstrip("+-").isdigit():
-            notes.append(
-                "This number has no decimal point, and its replacement will. Check that it is no count or label, "
-                "and that the solver's format implies no decimals."
-            )
-        return notes
+        return replacement_cautions(self._typed, self._value, value)
 
     def review(self) -> None:
         for part in self._new_parts:
             part.setVisible(self._which.currentData() == _NEW)
         super().review()
+        try:
+            meaning = usual_range(alone(entry, self._document.folder)) if (entry := self._entry()) else ""
+        except InputError:
+            meaning = ""
+        self._meaning.setText(f"{_A_GUESS} {meaning}" if meaning and self._scatter_is_guess else meaning)
 
     def confirm(self) -> None:
         if entry := self._entry():
@@ -187,25 +189,25 @@ class InputForm(_PlaceholderForm):
         self.write(str(self.placeholder(self._expression())), "make input", entry)
 
     def _expression(self) -> str:
-        return f"{'-' * self._minus.isChecked()}{self._which.currentData() or self._name.text().strip()}"
+        name = self._which.currentData() or self._name.text().strip()
+        return f"-{name}" if self._minus.isChecked() else str(name)
 
     def _entry(self) -> Data | None:
         """The new input's table; None if one that exists is chosen. Raises InputError."""
         if self._which.currentData() != _NEW:
             return None
-        name, mean = check_name(self._name.text().strip()), parse_typed(self._mean.text())
-        if name in self._taken or name in RESERVED:
-            raise InputError(f'The name "{name}" is taken. Type another, or choose an existing input on the left.')
-        scatter, measure = parse_typed(self._scatter.currentText().rstrip("% ")), self._measure.currentData()
-        if mean is None or scatter is None:
-            raise InputError(f"Give the {'mean' if mean is None else 'scatter'} as a number, such as 2.5.")
-        scatter = float(f"{scatter / 100:.12g}") if measure == "cov" else scatter
-        return {"name": name, "distribution": self._family.currentData(), "mean": mean, measure: scatter}
+        family, measure = self._family.currentData(), self._measure.currentData()
+        return input_table(
+            self._name.text(), family, self._mean.text(), measure, self._scatter.currentText(), self._taken
+        )
+
+    def _accept_scatter(self) -> None:
+        self._scatter_is_guess = False
 
     def _suggest_sign(self) -> None:
         if name := self._which.currentData():
             try:
-                positive = _at_means(name, self._document.study.inputs)[0] > 0
+                positive = value_of(name, valid_inputs(self._document.study))[0] > 0
             except InputError:
                 positive = False
         else:
@@ -233,7 +235,7 @@ class PlaceholderForm(_PlaceholderForm):
         self.review()
 
     def value_and_scatter(self) -> tuple[float, float]:
-        return _at_means(self._expression.text().strip(), self._document.study.inputs)
+        return value_of(self._expression.text().strip(), valid_inputs(self._document.study))
 
     def review(self) -> None:
         super().review()
@@ -246,10 +248,3 @@ class PlaceholderForm(_PlaceholderForm):
         placeholder, value = self.placeholder(""), float(f"{self.value_and_scatter()[0]:.12g}")
         text = placeholder.written(value) if placeholder.width else Placeholder("", 20).written(value).strip()
         self.write(text, "remove placeholder")
-
-
-def _at_means(expression: str, inputs: InputModel | None) -> tuple[float, float]:
-    """A placeholder's value, and roughly its standard deviation."""
-    if inputs is None:
-        raise InputError("Mend the problems in the Inputs and Dependence steps first.")
-    return value_of(expression, inputs)

@@ -1,9 +1,11 @@
 """The deck: its numbers to click, its placeholders, and a preview of what the solver gets."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QPoint, Signal
 from PySide6.QtWidgets import QInputDialog, QMenu, QToolButton
@@ -11,16 +13,16 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QToolButton
 from engine.adapters.authoring.decks import Preview, import_deck, preview
 from engine.adapters.authoring.lines import Lines
 from engine.adapters.authoring.placeholders import DeckLine
-from engine.common.errors import InputError
 from engine.common.files import project_path
 from engine.common.monitor import Monitor
 from engine.common.numbers import counted
 from engine.common.schema import Data
 from engine.project.locations import with_value
+from engine.study.trying import valid_inputs
 from gui.document import Document
-from gui.pages.simulator.deck.text_dialog import edit_as_text
-from gui.pages.simulator.listing.pane import FilePane, Stamp, stamp_of, tool_button
-from gui.pages.simulator.listing.view import LONGEST_SHOWN, Mark, Row, Selection
+from gui.pages.simulator.deck.text_dialog import TextDialog
+from gui.pages.simulator.listing.pane import FilePane, tool_button
+from gui.pages.simulator.listing.rows import LONGEST_SHOWN, Mark, Row, Selection, nearest
 from gui.tasks import TaskRunner
 from gui.template_versions import TemplateVersions
 from gui.widgets.basic import button, label, tooltip
@@ -29,6 +31,23 @@ from gui.widgets.fields import Choice
 
 TEMPLATES = ("model", "templates")
 _MOST_LISTED = 40
+_MOST_TAGS = 10_000
+
+
+class _Source(NamedTuple):
+    """Which template is on view, and in which state of its file."""
+
+    name: str
+    path: Path
+    stamp: tuple[int, int] | None
+
+    @classmethod
+    def of(cls, name: str, path: Path) -> "_Source":
+        try:
+            status = path.stat()
+        except (OSError, ValueError):
+            return cls(name, path, None)
+        return cls(name, path, (status.st_size, status.st_mtime_ns))
 
 
 class DeckPane(FilePane):
@@ -40,15 +59,15 @@ class DeckPane(FilePane):
         super().__init__("Deck")
         self._document, self._versions = document, TemplateVersions.of(document)
         self.template: Lines | None = None
-        self._loaded: tuple[str, Stamp] | None = None
+        self._loaded: _Source | None = None
         self._previewed: object = None
         self._tag_lines: list[int] = []
-        self._writer = TaskRunner(self)
+        self._importer, self._writer = TaskRunner(self), TaskRunner(self)
+        self._writer.busy_changed.connect(self._show_hint)
         self._writer.failed.connect(partial(tell, self, "The deck was not changed."))
         self._names = Choice()
         self._names.setAccessibleName("Deck on view")
         self._names.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
-        self._names.setMaximumWidth(200)
         self._names.activated.connect(self.refresh)
         self._preview = button("Preview", self._toggle_preview, "eye-outline")
         self._preview.setCheckable(True)
@@ -57,7 +76,7 @@ class DeckPane(FilePane):
         self._more.setMenu(menu)
         self._more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._more.setStyleSheet("QToolButton::menu-indicator { image: none; }")
-        menu.aboutToShow.connect(lambda: self._fill_menu(menu, self.view.verticalScrollBar().value()))
+        menu.aboutToShow.connect(lambda: self._fill_menu(menu, self.view.current.line))
         for widget in (label("Deck", "heading", wrap=False), self._names):
             self.header.addWidget(widget)
         self.header.addStretch(1)
@@ -73,16 +92,20 @@ class DeckPane(FilePane):
         return str(self._names.currentData() or "")
 
     @property
+    def is_pickable(self) -> bool:
+        return self.template is not None and self.lines is self.template and not self._writer.busy
+
+    @property
     def has_placeholders(self) -> bool:
         return bool(self._tag_lines)
 
     @property
-    def _templates(self) -> Data:
+    def templates(self) -> Data:
         table = self._document.get(TEMPLATES)
         return table if isinstance(table, dict) else {}
 
     def refresh(self) -> None:
-        templates = self._templates
+        templates = self.templates
         self._names.offer({name: name for name in templates})
         for widget in (self._names, self._preview, self._more):
             widget.setVisible(bool(templates))
@@ -91,9 +114,9 @@ class DeckPane(FilePane):
                 self._show_invitation()
             return
         path = project_path(self._document.folder, str(templates[self.name]))
-        self._names.setToolTip(tooltip(f"Written for each run from the template {path}"))
-        if (self.name, stamp_of(path)) != self._loaded:
-            self._load(path)
+        self._names.setToolTip(tooltip(f"{self.name} is written for each run from the template {path}"))
+        if (source := _Source.of(self.name, path)) != self._loaded:
+            self._load(source)
         elif self._preview.isChecked():
             self._start_preview()
 
@@ -114,22 +137,33 @@ class DeckPane(FilePane):
 
         if not self._loaded:
             self.show_message(f"Reading {deck.name}…")
-        self._writer.start(partial(import_deck, deck, project, model), added, self._refuse_deck)
+        self._importer.start(partial(import_deck, deck, project, model), added, self._refuse_deck)
 
-    def rewrite(self, change: Callable[[Lines], bytes], what: str, also: Callable[[Data], Data] | None = None) -> None:
-        """Change the template on view, and with it the project's data, in one undoable step."""
+    def rewrite(self, change: Callable[[Lines], bytes], what: str, new_input: Data | None = None) -> None:
+        """Change the template on view, and perhaps add an input, in one undoable step."""
         template, place, name = self.template, (*TEMPLATES, self.name), self.name
         before, store = self._document.get(place), self._versions.storing()
-        if template is None or self._writer.busy:
-            return
+        assert template is not None and not self._writer.busy
 
         def stored(reference: str) -> None:
             self._versions.note(reference)
             if self._document.get(place) == before:  # not undone meanwhile
                 data = with_value(self._document.data, place, reference)
-                self._document.edit(also(data) if also else data, what)
+                if new_input:
+                    data |= {"inputs": [*data.get("inputs", []), new_input]}
+                self._document.edit(data, what)
 
         self._writer.start(lambda _: store(change(template), name), stored)
+
+    def edit_text(self, line: int) -> None:
+        if (template := self.template) is None or self._writer.busy:
+            return
+        dialog = TextDialog(self, template, line)
+        if dialog.exec() and dialog.is_modified:
+            first, last, lines = dialog.first, dialog.last, dialog.lines
+            self.template = template  # what was typed wins over a change of the file meanwhile
+            self.rewrite(lambda old: old.edited(first, last, lines), "edit deck")
+        dialog.deleteLater()
 
     def shown_span(self, line: int, start: int, end: int) -> tuple[int, int]:
         if self.template is None or self.lines is not self.template:
@@ -137,7 +171,7 @@ class DeckPane(FilePane):
         return DeckLine(self.template.line(line, LONGEST_SHOWN)).in_view((start, end))
 
     def _refuse_deck(self, reason: str) -> None:
-        if not self._templates:
+        if not self.templates:
             self._show_invitation()
         tell(self, "The deck was not opened.", reason)
 
@@ -148,16 +182,17 @@ class DeckPane(FilePane):
         self.show_message("Start with a working deck", advice, button("Open a deck…", self.choose_deck, primary=True))
         self.replaced.emit()
 
-    def _load(self, path: Path) -> None:
-        same_deck = self._loaded is not None and self._loaded[0] == self.name
-        self._loaded, self.template, self._previewed = (self.name, stamp_of(path)), None, None
+    def _load(self, source: _Source) -> None:
+        same_deck = self._loaded is not None and self._loaded.name == source.name
+        self._loaded, self.template, self._previewed = source, None, None
+        self._show_hint()
         self.replaced.emit()
         if not same_deck:
             self.show_message(f"Reading {self.name}…")
 
         def read(monitor: Monitor) -> tuple[Lines, list[int]]:
-            lines = Lines.read(path, monitor)
-            return lines, list(dict.fromkeys(line for line, _ in islice(lines.occurrences("{{"), 10_000)))
+            lines = Lines.read(source.path, monitor)
+            return lines, list(dict.fromkeys(line for line, _ in islice(lines.occurrences("{{"), _MOST_TAGS)))
 
         self.loader.start(read, partial(self._take, same_deck), self._show_unreadable)
 
@@ -168,8 +203,8 @@ class DeckPane(FilePane):
         self.template, self._tag_lines = loaded
         chosen = self.view.selection
         self._toggle_preview()
-        if same_deck and chosen and chosen.line < len(self.template):  # the keyboard carries on from here
-            self.view.selection = Selection(chosen.line, chosen.line, chosen.start, chosen.start)
+        if same_deck and chosen and chosen.line < len(self.template) and self.is_pickable:
+            self.view.selection = nearest(chosen, chosen.line, self.view.row(chosen.line))  # the keyboard's place
         if not same_deck and self._tag_lines:
             self.view.reveal(self._tag_lines[0])
         self.loaded.emit()
@@ -184,20 +219,27 @@ class DeckPane(FilePane):
             return
         self.loader.drop()
         self.show_lines(self.template, partial(_template_row, self.template))
-        is_copy = self._loaded is not None and self._loaded[1][0].is_relative_to(self._document.files_folder)
-        self.hint.setText(f"{'A copy of your deck. ' * is_copy}Click an uncertain number.")
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        if self.lines is None:
+            return
+        if self._writer.busy or self.template is None:
+            self.hint.setText("Changing the deck…")
+        elif self._loaded and self._loaded.path.is_relative_to(self._document.files_folder):
+            self.hint.setText("A copy of your deck. Click an uncertain number.")
+        else:
+            self.hint.setText("Click an uncertain number.")
 
     def _start_preview(self) -> None:
-        template, name, inputs = self.template, self.name, self._document.study.inputs
+        template, name, study = self.template, self.name, self._document.study
         basis = [template, *(self._document.get((key,)) for key in ("inputs", "constants", "fields"))]
         if template is None or not self._document.is_reviewed or basis == self._previewed:
             return
         self._previewed = basis
 
         def render(monitor: Monitor) -> Preview:
-            if inputs is None:
-                raise InputError("Mend the problems in the Inputs and Dependence steps first.")
-            return preview(template, name, inputs, monitor)
+            return preview(template, name, valid_inputs(study), monitor)
 
         self.loader.start(render, self._show_preview, partial(self.show_message, "There is no preview yet"))
 
@@ -211,10 +253,8 @@ class DeckPane(FilePane):
         self.hint.setText(f"At the means: {counted(filled, 'value')} filled in.")
 
     def _pick(self, selection: Selection) -> None:
-        if self.template is not None and self.lines is self.template and not self._writer.busy:
-            self.picked.emit(
-                Selection(selection.line, selection.line, selection.start, selection.end, selection.by_hand)
-            )
+        if self.is_pickable:
+            self.picked.emit(replace(selection, last_line=selection.line))
 
     def _show_menu(self, line: int, place: QPoint) -> None:
         menu = QMenu(self)
@@ -226,32 +266,35 @@ class DeckPane(FilePane):
         menu.clear()
         if (template := self.template) is not None:
             if self._tag_lines and self.lines is template:
-                places = menu.addMenu("Go to input")
-                for each in self._tag_lines[:_MOST_LISTED]:
-                    tags = DeckLine(template.line(each, LONGEST_SHOWN)).tags
-                    text = f"Line {each + 1:,}: {' '.join(tag.text for tag in tags)[:50]}".replace("&", "&&")
-                    places.addAction(
-                        text, partial(self.view.select, Selection(each, each, *tags[0].shown) if tags else None)
-                    )
-            menu.addAction("Edit as text…", partial(self.edit_text, min(line, len(template) - 1)))
+                self._list_placeholders(menu.addMenu("Go to input"), template)
+            menu.addAction("Edit as text…", partial(self.edit_text, max(min(line, len(template) - 1), 0)))
         menu.addAction("Change the name that the solver gets…", self._rename)
         menu.addSeparator()
         menu.addAction("Add another deck…", self.choose_deck)
         menu.addAction("Remove this deck", partial(self._document.set, (*TEMPLATES, self.name), None, "remove deck"))
 
-    def edit_text(self, line: int) -> None:
-        template = self.template
-        if template is not None and (change := edit_as_text(self, template, line)) and template is self.template:
-            self.rewrite(change, "edit deck")
+    def _list_placeholders(self, menu: QMenu, template: Lines) -> None:
+        for line in self._tag_lines[:_MOST_LISTED]:
+            if tags := DeckLine(template.line(line, LONGEST_SHOWN)).tags:
+                text = f"Line {line + 1:,}: {' '.join(tag.text for tag in tags)[:50]}".replace("&", "&&")
+                menu.addAction(text, partial(self._go_to, Selection(line, line, *tags[0].shown)))
+
+    def _go_to(self, place: Selection) -> None:
+        self.view.select(place)
+        self.view.setFocus()
 
     def _rename(self) -> None:
-        old = self.name
-        new, accepted = QInputDialog.getText(self, "Sigmavine", "The solver gets this deck as:", text=old)
-        if accepted and (new := new.strip()) and new not in self._templates:
-            renamed = {new if name == old else name: source for name, source in self._templates.items()}
-            self._document.set(TEMPLATES, renamed, "rename deck")
-            self._names.select(new)
-            self.refresh()
+        old, question = self.name, "The solver gets this deck under the name below.\nChange the command to match."
+        new, accepted = QInputDialog.getText(self, "Sigmavine", question, text=old)
+        if not accepted or (new := new.strip()) in ("", old):
+            return
+        if new in self.templates:
+            tell(self, "The deck was not renamed.", f'Another deck is named "{new}".')
+            return
+        renamed = {new if name == old else name: source for name, source in self.templates.items()}
+        self._document.set(TEMPLATES, renamed, "rename deck")
+        self._names.select(new)
+        self.refresh()
 
 
 def _template_row(template: Lines, line: int) -> Row:

@@ -1,12 +1,12 @@
 """Editing a template as text, for loops over a field and whatever else a click cannot say."""
 
-from collections.abc import Callable
-
-from PySide6.QtGui import QTextCursor
+from PySide6.QtGui import QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from engine.adapters.authoring.lines import Lines
-from gui.widgets.basic import STRETCH, button, column, label, row
+from gui.pages.simulator.lines_field import typed_lines
+from gui.widgets.basic import button, column, label, row
+from gui.widgets.dialogs import ask
 from gui.widgets.fonts import fixed_font
 
 _LINES_EACH_WAY = 1500
@@ -17,21 +17,35 @@ _HELP = (
 )
 
 
-def edit_as_text(parent: QWidget, template: Lines, line: int) -> Callable[[Lines], bytes] | None:
-    """The change that the user made to the lines around `line`, if any."""
-    reach = min(_LINES_EACH_WAY, _MOST_CHARACTERS // max(2 * template.longest, 1))
-    first, last = max(line - reach, 0), min(line + reach + 1, len(template))
-    dialog, editor = QDialog(parent), QPlainTextEdit("\n".join(template.editable(first, last)))
-    dialog.setWindowTitle("Edit the deck as text")
-    editor.setFont(fixed_font())
-    editor.setAccessibleName("Text of the deck")
-    editor.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-    editor.setTextCursor(QTextCursor(editor.document().findBlockByNumber(line - first)))
-    part = "" if last - first == len(template) else f"Lines {first + 1:,} to {last:,} of {len(template):,}"
-    choices = button("Apply", dialog.accept, primary=True), button("Cancel", dialog.reject)
-    dialog.setLayout(column(label(_HELP, "muted"), editor, row(label(part, "muted"), STRETCH, *choices), margin=14))
-    dialog.resize(860, 560)
-    changed = dialog.exec() and editor.document().isModified()
-    new = editor.document().toRawText().replace("\u2028", "\u2029").split("\u2029")  # keeps non-breaking spaces
-    dialog.deleteLater()
-    return (lambda lines: lines.edited(first, last, new)) if changed else None
+class TextDialog(QDialog):
+    """Edits the lines from `first` up to but not including `last`, which lie around the line given."""
+
+    def __init__(self, parent: QWidget, template: Lines, line: int) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Edit the deck as text")
+        reach = min(_LINES_EACH_WAY, _MOST_CHARACTERS // max(2 * template.longest, 1))
+        self.first, self.last = first, last = max(line - reach, 0), min(line + reach + 1, len(template))
+        self._editor = editor = QPlainTextEdit("\n".join(template.editable(first, last)))
+        editor.setFont(fixed_font())
+        editor.setAccessibleName("Text of the deck")
+        editor.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        editor.setTextCursor(QTextCursor(editor.document().findBlockByNumber(line - first)))
+        for keys in ("Ctrl+Return", "Ctrl+Enter"):  # Tab cannot lead to the buttons: some decks need it typed
+            QShortcut(QKeySequence(keys), self, self.accept)
+        part = "" if last - first == len(template) else f"Lines {first + 1:,} to {last:,} of {len(template):,}. "
+        choices = button("Apply", self.accept, primary=True), button("Cancel", self.reject)
+        footer = row((label(f"{part}Ctrl+Enter applies.", "muted"), 1), *choices)
+        self.setLayout(column(label(_HELP, "muted"), editor, footer, margin=14))
+        self.resize(860, 560)
+
+    @property
+    def is_modified(self) -> bool:
+        return self._editor.document().isModified()
+
+    @property
+    def lines(self) -> list[str]:
+        return typed_lines(self._editor)
+
+    def reject(self) -> None:
+        if not self.is_modified or ask(self, "Discard what you have typed?", "", "Discard", cancel="Keep editing"):
+            super().reject()

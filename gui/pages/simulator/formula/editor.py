@@ -1,28 +1,24 @@
 """A formula, with every name's value at the means beside it as it is typed."""
 
-import math
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.common.errors import InputError, Problem, SigmavineError
-from engine.formula import FUNCTIONS, compile_source
-from engine.study import Study
+from engine.common.errors import Problem
+from engine.formula import FUNCTIONS
 from gui.pages.simulator.editor import ModelEditor
+from gui.pages.simulator.formula.names import AtMeans, NameList, at_means
 from gui.pages.simulator.formula.source_edit import FormulaEdit
 from gui.pages.simulator.outputs_panel import UNIT
-from gui.pages.simulator.trial_buttons import TrialButtons, WiringReport
+from gui.pages.simulator.trial_buttons import TrialButtons
+from gui.pages.simulator.wiring_report import WiringReport
 from gui.tasks import TaskRunner
-from gui.theme import colour
 from gui.widgets.basic import button, card, column, label, row, show_text
 from gui.widgets.fields import ProblemLabel
 from gui.workspace import Workspace
 
 SOURCE = ("model", "source")
-_MOST_NAMES = 300
-
-Values = dict[str, str]
+_MOST_VALUES = 3
 
 
 class FormulaEditor(ModelEditor):
@@ -33,42 +29,27 @@ class FormulaEditor(ModelEditor):
     )
     invitation = "Type a formula"
     symbol = "function-variant"
+    output_source = "the formula's line of this name"
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        document = self.document
-        self.source = FormulaEdit(document, SOURCE)
-        self._assigned: Values = {}
-        self._listed: object = None
+        self.source, self.names = FormulaEdit(self.document, SOURCE), NameList()
         self._evaluator = TaskRunner(self)
-        self._problem, self._outcome = ProblemLabel(document, SOURCE), label()
-        self.names = QTreeWidget(columnCount=2)
-        self.names.setIndentation(0)
-        self.names.setStyleSheet("QTreeView::item { padding: 2px; }")
-        self.names.setAccessibleName("Names")
-        self.names.setHeaderLabels(["Name", "At the means"])
-        self.names.setFrameShape(QFrame.Shape.NoFrame)
-        self.names.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.names.itemActivated.connect(self._insert_name)
-        self.names.itemChanged.connect(self._toggle_output, Qt.ConnectionType.QueuedConnection)
+        self._problem, self._outcome = ProblemLabel(self.document, SOURCE), label()
+        self.names.chosen.connect(self._insert)
+        self.names.ticked.connect(self._set_output)
         functions = button("Functions", lambda: None, "sigma")
         functions.setMenu(self._function_menu())
         self._use_last = button("", self._use_last_line, primary=True)
         self.outputs.buttons.insertWidget(0, self._use_last)
         reminder = label("Angles are in radians, ^ is a power, and log is the natural logarithm.", "muted")
         bar = row(functions, (reminder, 1), TrialButtons(self.trials))
-        names = card(
-            (self.names, 1),
-            label("Double-click a name to insert it. Tick a line to make it an output.", "muted"),
-            margin=8,
-        )
-        middle = row((column((self.source, 1), self._problem, self._outcome, spacing=4), 5), (names, 2))
+        advice = label("Double-click a name to insert it. Tick a line to make it an output.", "muted")
+        source = column((self.source, 1), self._problem, self._outcome, spacing=4)
+        middle = row((source, 2), (card((self.names, 1), advice, margin=8), 1))
         self.setLayout(column(bar, WiringReport(self.trials), (middle, 1), self.outputs))
         self.trials.changed.connect(self._show_outcome)
         self._show_outcome()
-
-    def begin(self) -> None:
-        self.source.setFocus()
 
     def entry(self) -> QWidget:
         return self.source
@@ -77,7 +58,8 @@ class FormulaEditor(ModelEditor):
         super().refresh()
         self._problem.watch(SOURCE if self.source.toPlainText().strip() else None)
         if self.document.is_reviewed:
-            self._evaluator.start(partial(_at_means, self.document.study), self._show_names)
+            study = self.document.study
+            self._evaluator.start(lambda _: at_means(study), self._show_names)
         self._offer_output()
 
     def next_step(self) -> str:
@@ -94,58 +76,27 @@ class FormulaEditor(ModelEditor):
     def shows_problem(self, problem: Problem) -> bool:
         return problem.location == SOURCE or super().shows_problem(problem)
 
-    @property
-    def _last_name(self) -> str:
-        return next((name for name in reversed(self._assigned) if name not in self.document.study.variables), "")
-
     def _use_last_line(self) -> None:
-        self.outputs.add({"name": self._last_name})
-        table = self.outputs.table
-        table.setCurrentIndex(table.model().index(0, UNIT))
-        table.setFocus()
+        self.outputs.add({"name": self.names.last_line}, UNIT)
 
     def _offer_output(self) -> None:
-        none_yet = not self.document.get(("outputs",))
-        self.outputs.advice.setText("None yet." if none_yet else "")
-        self._use_last.setText(f"Use {self._last_name} as the output")
-        self._use_last.setVisible(none_yet and bool(self._last_name))
+        self._use_last.setText(f"Use {self.names.last_line} as the output")
+        self._use_last.setVisible(bool(self.names.last_line) and not self.document.get(("outputs",)))
 
-    def _show_names(self, found: tuple[Values, Values | None]) -> None:
-        given, assigned = found
-        # While a line is half typed, the names stay in place, without their values.
-        self._assigned = dict.fromkeys(self._assigned, "–") if assigned is None else assigned
-        outputs = [each.get("name") for each in self.document.get(("outputs",), []) if "formula" not in each]
-        self._offer_output()
-        if (listed := (given, self._assigned, outputs)) == self._listed:
-            return
-        self._listed, scrolled = listed, self.names.verticalScrollBar().value()
-        self.names.clear()
-        items = []
-        for heading, values in (("Lines of the formula", self._assigned), ("Inputs and constants", given)):
-            items += [_heading(heading)] if values else []
-            for name, value in list(values.items())[-_MOST_NAMES:]:
-                items.append(item := QTreeWidgetItem([name, value]))
-                if values is not given and name not in given:
-                    item.setCheckState(0, Qt.CheckState.Checked if name in outputs else Qt.CheckState.Unchecked)
-                item.setData(1, Qt.ItemDataRole.ForegroundRole, colour("error") if value == "undefined" else None)
-        self.names.addTopLevelItems(items)
-        for item in items:
-            item.setFirstColumnSpanned(not item.text(1))
-        self.names.verticalScrollBar().setValue(scrolled)
-
-    def _toggle_output(self) -> None:
-        items = (self.names.topLevelItem(each) for each in range(self.names.topLevelItemCount()))
-        boxes = [item for item in items if item and item.data(0, Qt.ItemDataRole.CheckStateRole) is not None]
-        ticks = {item.text(0): item.checkState(0) == Qt.CheckState.Checked for item in boxes}
+    def _show_names(self, found: AtMeans) -> None:
         outputs = self.document.get(("outputs",), [])
-        kept = [each for each in outputs if "formula" in each or ticks.get(str(each.get("name")), True)]
-        new = [{"name": name} for name in ticks if ticks[name] and name not in [each.get("name") for each in outputs]]
-        self._listed = None
-        self.document.set(("outputs",), [*kept, *new] or None, "add output" if new else "remove output")
+        self.names.show_values(found, [each.get("name") for each in outputs if "formula" not in each])
+        self._offer_output()
 
-    def _insert_name(self, item: QTreeWidgetItem) -> None:
-        if item.text(1):
-            self._insert(item.text(0))
+    def _set_output(self, name: str, wanted: bool) -> None:
+        outputs = self.document.get(("outputs",), [])
+        if not wanted:
+            kept = [each for each in outputs if "formula" in each or each.get("name") != name]
+            self.document.set(("outputs",), kept or None, "remove output")
+        elif name in [each.get("name") for each in outputs]:
+            self.document.review()  # a calculated output has the name, so the tick goes again
+        else:
+            self.document.append(("outputs",), {"name": name}, "add output")
 
     def _insert(self, text: str) -> None:
         self.source.insertPlainText(text)
@@ -163,43 +114,11 @@ class FormulaEditor(ModelEditor):
 
     def _show_outcome(self) -> None:
         trials = self.trials
-        if trials.stale or not (trials.trial or trials.error):
+        if self._problem.problems() or not (trials.trial or trials.error):
             show_text(self._outcome, "")
         elif reason := trials.failure:
             show_text(self._outcome, reason, "error")
         else:
-            values = [f"{name} = {value:.7g}" for name, value in trials.values.items() if isinstance(value, float)]
-            show_text(
-                self._outcome, f"✓ The formula works at the means{': ' * bool(values)}{', '.join(values[:8])}", "good"
-            )
-
-
-def _heading(text: str) -> QTreeWidgetItem:
-    item = QTreeWidgetItem([text])
-    font = item.font(0)
-    font.setBold(True)
-    item.setFont(0, font)
-    item.setFlags(Qt.ItemFlag.ItemIsEnabled)
-    return item
-
-
-def _at_means(study: Study, _: object) -> tuple[Values, Values | None]:
-    """The variables and the formula's lines, with their values as text. The lines are None if it is invalid."""
-    try:
-        values = study.inputs.values(study.inputs.means()[None]) if study.inputs else {}
-    except SigmavineError:
-        values = {}
-    given = {name: _text(values[name][0]) if name in values else "–" for name in study.variables}
-    source = str(study.data["model"].get("source", ""))
-    try:
-        program = compile_source(source, study.variables)
-    except InputError:
-        return given, None if source.strip() else {}
-    results = program.evaluate(values) if program.used <= values.keys() else {}
-    return given, {name: _text(results[name][0]) if results else "–" for name in program.assigned}
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, float):
-        return "a field"
-    return f"{value:.6g}" if math.isfinite(value) else "undefined"
+            values = [f"{name} = {value:.7g}" for name, value in trials.values.items()]
+            listed = f": {', '.join(values)}" if 0 < len(values) <= _MOST_VALUES else "."
+            show_text(self._outcome, f"✓ The formula works at the means{listed}", "good")

@@ -1,27 +1,18 @@
 """A card that shows a text file: a header, the text or a message in its place, a hint and a search box."""
 
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QStackedWidget, QToolButton, QWidget
 
 from engine.adapters.authoring.lines import Lines
-from gui.pages.simulator.listing.view import ListingView, Row, Selection
+from gui.pages.simulator.listing.rows import Row, Selection
+from gui.pages.simulator.listing.view import ListingView
 from gui.tasks import TaskRunner
 from gui.theme import icon
 from gui.widgets.basic import button, column, empty_state, label, restyle, row, tooltip
-
-Stamp = tuple[Path, int, int]
-
-
-def stamp_of(path: Path) -> Stamp:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return path, -1, -1
-    return path, status.st_size, status.st_mtime_ns
 
 
 def tool_button(symbol: str, name: str, action: Callable[[], object] | None = None) -> QToolButton:
@@ -45,22 +36,32 @@ class FilePane(QFrame):
         self.header, self.above_text = row(spacing=6), column(spacing=0)
         self.header.setContentsMargins(10, 5, 5, 5)
         self.header.addStrut(button("", lambda: None, "eye-outline").sizeHint().height() + 2)  # both panes alike
-        self.hint = label(role="muted", wrap=False)
-        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hint = label(role="muted")
         self._searcher, self._stack = TaskRunner(self), QStackedWidget()
         self._stack.addWidget(self.view)
         self._find = QLineEdit(placeholderText="Find")
         self._find.setAccessibleName(f"Find in the {name.lower()}")
-        self._find.setToolTip(tooltip("Enter finds the next, Shift+Enter the previous. :120 goes to line 120."))
+        self._find.setToolTip(
+            tooltip(
+                "Enter finds the next, Shift+Enter the previous, and Esc goes back to the text. :120 goes to line 120."
+            )
+        )
         self._find.addAction(icon("magnify"), QLineEdit.ActionPosition.LeadingPosition)
         self._find.setFixedWidth(13 * self.fontMetrics().horizontalAdvance("0") + 24)
         self._find.textEdited.connect(lambda: self._search(0))
         self._find.returnPressed.connect(self._search_on)
-        shortcut = QShortcut(QKeySequence.StandardKey.Find, self, self._find.setFocus)
+        shortcut = QShortcut(QKeySequence.StandardKey.Find, self, self._begin_search)
         shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        back = QShortcut(QKeySequence(Qt.Key.Key_Escape), self._find, self._leave_search)
+        back.setContext(Qt.ShortcutContext.WidgetShortcut)
+        self.view.steered.connect(partial(self._hint_at_keys, "Arrow keys move, and Enter picks a number."))
         footer = row((self.hint, 1), self._find)
         footer.setContentsMargins(10, 4, 5, 4)
         self.setLayout(column(self.header, self.above_text, (self._stack, 1), footer, spacing=0, margin=1))
+
+    @property
+    def is_pickable(self) -> bool:
+        return True
 
     def show_lines(self, lines: Lines, row_of: Callable[[int], Row]) -> None:
         self._searcher.drop()
@@ -76,13 +77,38 @@ class FilePane(QFrame):
         self._replace_message(empty_state(heading, advice, *actions))
 
     def _replace_message(self, message: QWidget | None) -> None:
-        if old := self._stack.widget(1):
-            self._stack.removeWidget(old)
-            old.deleteLater()
+        old, focused = self._stack.widget(1), self.window().focusWidget()
+        had_keyboard = focused is not None and self._stack.isAncestorOf(focused)
         if message:
+            message.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # holds the keyboard while a file is read
             self._stack.addWidget(message)
         self._stack.setCurrentWidget(message or self.view)
+        if had_keyboard:
+            self.take_keyboard()
+        if old:
+            self._stack.removeWidget(old)
+            old.deleteLater()
         self._find.setVisible(message is None)
+
+    def take_keyboard(self) -> None:
+        self.entry().setFocus()
+
+    def entry(self) -> QWidget:
+        """The text, or the message in its place, or that message's button."""
+        shown = self._stack.currentWidget() or self.view
+        return shown.findChild(QPushButton) or shown
+
+    def _hint_at_keys(self, hint: str) -> None:
+        if self.is_pickable:
+            self.hint.setText(hint)
+
+    def _begin_search(self) -> None:
+        self._find.setFocus()
+        self._find.selectAll()
+        self._hint_at_keys("Enter finds the next. Esc goes back to the text.")
+
+    def _leave_search(self) -> None:
+        self.view.setFocus(Qt.FocusReason.BacktabFocusReason)
 
     def _search_on(self) -> None:
         self._search(-1 if QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier else 1)

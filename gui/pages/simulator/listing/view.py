@@ -1,14 +1,14 @@
 """A read-only view of a text file of any size, in which numbers can be picked. It paints only what is on view."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
+    QFocusEvent,
     QFontMetricsF,
     QGuiApplication,
     QHelpEvent,
@@ -17,6 +17,7 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QPen,
     QResizeEvent,
     QTextLayout,
     QTextLine,
@@ -24,54 +25,40 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QToolTip
 
+from gui.pages.simulator.listing.rows import (
+    LONGEST_SHOWN,
+    Row,
+    Selection,
+    Span,
+    beside,
+    nearest,
+    picked_by_key,
+    resized,
+)
 from gui.theme import colour
 from gui.widgets.basic import tooltip
 from gui.widgets.fonts import fixed_font
 
-LONGEST_SHOWN = 5000
 # Each becomes one UTF-16 unit, so that Qt's positions stay Python's.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff\U00010000-\U0010ffff]")
-_TINTS = {"input": "accent", "output": "good", "landmark": "warning", "fault": "error"}
+_TINTS = {"input": "accent", "output": "good", "landmark": "warning"}
 _PADDING = 8
 
-Span = tuple[int, int]
-
-
-@dataclass(frozen=True)
-class Mark:
-    start: int
-    end: int
-    style: Literal["input", "output", "landmark", "fault"]
-    tip: str = ""
-
-
-@dataclass(frozen=True)
-class Row:
-    """One line as it is shown. `targets` are the spans that a click picks."""
-
-    text: str
-    marks: Sequence[Mark] = ()
-    targets: Sequence[Span] = ()
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The same columns of the lines `line` to `last_line`. `by_hand` if they were dragged and are no target."""
-
-    line: int
-    last_line: int
-    start: int
-    end: int
-    by_hand: bool = False
+_KEYS = (
+    "Arrow keys move from number to number, and Enter picks one. "
+    "Shift with an arrow moves the end of the selection, and Ctrl with Left or Right its start."
+)
 
 
 class ListingView(QAbstractScrollArea):
     picked = Signal(object)  # a Selection
+    steered = Signal()  # the keyboard, and not the mouse, is in use
     menu_requested = Signal(int, QPoint)  # a line, and a place on the screen
 
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
+        self.setAccessibleDescription(_KEYS)
         self.setFont(fixed_font())
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -131,6 +118,10 @@ class ListingView(QAbstractScrollArea):
             painter.setPen(colour("text" if chosen else "disabled"))
             place = QRectF(0, self._top(line), self._gutter - _PADDING, self._pitch)
             painter.drawText(place, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, str(line + 1))
+        if self.hasFocus():
+            painter.setPen(colour("accent"))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(area.adjusted(0.5, 0.5, -0.5, -0.5))
         painter.end()
 
     def _paint_line(self, painter: QPainter, line: int) -> None:
@@ -148,12 +139,7 @@ class ListingView(QAbstractScrollArea):
         fill = QColor(tint)
         fill.setAlpha(alpha)
         painter.setBrush(fill)
-        painter.setPen(Qt.PenStyle.NoPen)
-        if outline:
-            painter.setPen(tint)
-            pen = painter.pen()
-            pen.setWidthF(outline)
-            painter.setPen(pen)
+        painter.setPen(QPen(tint, outline) if outline else QPen(Qt.PenStyle.NoPen))
         painter.drawRoundedRect(self._box(line, *span).adjusted(-1, 1, 1, -1), 3, 3)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -196,32 +182,67 @@ class ListingView(QAbstractScrollArea):
         start, end = sorted(self._column_at(first, each.x(), nearest_gap=True) for each in (origin, point))
         return Selection(first, last, start, end, (start, end) not in self.row(first).targets) if start < end else None
 
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if self._count and event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
+            self._steer(self.current)
+        self.viewport().update()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.viewport().update()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, chosen, page = event.key(), self.selection, self.verticalScrollBar().pageStep()
-        jumps = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_PageUp: -page, Qt.Key.Key_PageDown: page}
-        jumps |= {Qt.Key.Key_Home: -self._count, Qt.Key.Key_End: self._count}
+        key, page = event.key(), self.verticalScrollBar().pageStep()
+        downwards: dict[int, int] = {Qt.Key.Key_Up: -1, Qt.Key.Key_PageUp: -page, Qt.Key.Key_Home: -self._count}
+        downwards |= {Qt.Key.Key_Down: 1, Qt.Key.Key_PageDown: page, Qt.Key.Key_End: self._count}
         if not self._count:
             super().keyPressEvent(event)
         elif event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space) and chosen:
-            if (chosen.start, chosen.end) in self.row(chosen.line).targets:
-                self.picked.emit(chosen)
-        elif key in jumps or key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            sideways = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(key), 0)
-            self._move(jumps.get(Qt.Key(key), 0), sideways)
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self._pick_by_key()
+        elif key in downwards:
+            self._move_down(downwards[key], event.modifiers())
+        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            self._move_sideways(1 if key == Qt.Key.Key_Right else -1, event.modifiers())
         else:
             super().keyPressEvent(event)
 
-    def _move(self, down: int, sideways: int) -> None:
-        top = self.verticalScrollBar().value()
-        old = self.selection or Selection(top, top, 0, 0)
-        line = min(max(old.line + down, 0), self._count - 1)
-        targets = list(self.row(line).targets) or [(old.start, old.start)]
-        nearest = min(
-            range(len(targets)), key=lambda each: max(targets[each][0] - old.start, old.start - targets[each][1])
-        )
-        self.select(Selection(line, line, *targets[min(max(nearest + sideways, 0), len(targets) - 1)]))
+    @property
+    def current(self) -> Selection:
+        """The selection, or else the start of the first line on view."""
+        top = min(self.verticalScrollBar().value(), self._count - 1)
+        return self.selection or Selection(top, top, 0, 0)
+
+    def _pick_by_key(self) -> None:
+        old = self.current
+        if chosen := picked_by_key(old, self.row(old.line)):
+            self.select(chosen)
+            self.picked.emit(chosen)
+        else:
+            self._steer(beside(old, self.row(old.line), 1))
+
+    def _move_down(self, lines: int, modifiers: Qt.KeyboardModifier) -> None:
+        old, last = self.current, self._count - 1
+        if modifiers & Qt.KeyboardModifier.ShiftModifier:
+            end = min(max(old.last_line + lines, old.line), last)
+            self._steer(replace(old, last_line=end))
+            self.reveal(end, *old.span)
+        else:
+            line = min(max(old.line + lines, 0), last)
+            self._steer(nearest(old, line, self.row(line)))
+
+    def _move_sideways(self, direction: int, modifiers: Qt.KeyboardModifier) -> None:
+        old = self.current
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            self._steer(resized(old, self.row(old.line), direction, 0))
+        elif modifiers & Qt.KeyboardModifier.ShiftModifier:
+            self._steer(resized(old, self.row(old.line), 0, direction))
+        else:
+            self._steer(beside(old, self.row(old.line), direction))
+
+    def _steer(self, selection: Selection) -> None:
+        self.select(selection)
+        self.steered.emit()
 
     def copy(self) -> None:
         if chosen := self.selection:

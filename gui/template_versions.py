@@ -6,12 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QObject
 
-from engine.adapters.authoring.decks import renamed_template, store_template
-from engine.adapters.authoring.lines import Lines
-from engine.common.errors import SigmavineError
-from engine.common.files import project_path
-from engine.common.schema import Data
-from engine.project.locations import value_at, with_value
+from engine.adapters.authoring.decks import store_template
 from gui.document import Document
 
 
@@ -58,19 +53,6 @@ class TemplateVersions(QObject):
 
     def _tidy(self) -> None:
         _delete(self._spare)
-
-
-def with_templates_renamed(document: Document, data: Data, old: str, new: str) -> Data:
-    """`data` with new versions of the templates that use a renamed input. One that cannot be rewritten stays."""
-    table = value_at(data, ("model", "templates"))
-    versions = TemplateVersions.of(document)
-    for name, source in table.items() if isinstance(table, dict) else ():
-        with contextlib.suppress(SigmavineError):  # the Simulator page then says which name is unknown
-            if content := renamed_template(Lines.read(project_path(document.folder, str(source))), old, new):
-                reference = versions.storing()(content, name)
-                versions.note(reference)
-                data = with_value(data, ("model", "templates", name), reference)
-    return data
 
 
 def _delete(paths: set[Path]) -> None:

@@ -18,6 +18,7 @@ from jinja2 import TemplateSyntaxError, meta, nodes
 
 from engine.adapters.base import RunFailure, Values
 from engine.adapters.digests import Stamp, settled_stamp
+from engine.adapters.large_bytes import PIECE, joined
 from engine.adapters.listing import wide_encoding
 from engine.adapters.template_language import DeckEnvironment
 from engine.common.errors import InputError
@@ -85,7 +86,7 @@ class Template:
 
     def render(self, values: Values) -> bytes:
         """The deck. Raises RunFailure."""
-        return b"".join(piece for piece, _ in self._pieces(values))
+        return joined(piece for piece, _ in self._pieces(values))
 
     def write(self, values: Values, path: Path) -> None:
         pieces = self._pieces(values)
@@ -95,7 +96,7 @@ class Template:
     def render_marked(self, values: Values) -> tuple[bytes, list[Filled]]:
         """The deck, and what was filled in."""
         pieces = self._pieces(values)
-        return b"".join(piece for piece, _ in pieces), self._filled(pieces)
+        return joined(piece for piece, _ in pieces), self._filled(pieces)
 
     def filled(self, values: Values) -> list[Filled]:
         return self._filled(self._pieces(values))
@@ -136,7 +137,7 @@ class Template:
 
     def _split(self) -> None:
         content, start = self._content, 0
-        while opening := _OPENING.search(content, start):
+        while opening := _next_opening(content, start):
             at = opening.start()
             while content.startswith(b"{{{", at):  # a literal brace just before a placeholder
                 at += 1
@@ -201,6 +202,14 @@ def load_template(path: Path) -> Template:
             if len(_loaded) > _TEMPLATES_KEPT:
                 _loaded.popitem(last=False)
         return _loaded[key]
+
+
+def _next_opening(content: bytes, start: int) -> re.Match[bytes] | None:
+    for at in range(start, len(content), PIECE):
+        brace = content.find(b"{", at, at + PIECE)  # far quicker than the pattern
+        if brace >= 0 and (opening := _OPENING.search(content, brace, at + PIECE + 1)):
+            return opening
+    return None
 
 
 def _words(tag: str) -> set[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.adapters.large_bytes import PIECE, joined
 from engine.adapters.listing import STRAY_BYTES, Position, wide_encoding
 from engine.common.errors import InputError
 from engine.common.files import storage_error
@@ -17,8 +18,6 @@ from engine.common.monitor import Monitor
 from engine.tables.text import detect_encoding
 
 MAX_BYTES = 1_000_000_000
-# Python's searches hold the interpreter's lock, so they go in pieces small enough for the window to stay alive.
-_PIECE = 1 << 20
 _STRAY = re.compile("[\udc80-\udcff]")
 _WORD = re.compile("[^\0-?]+")  # no second byte of a letter is below "@"
 _FILLER = "\u200b"
@@ -125,11 +124,15 @@ class Lines:
         wanted, last = _encode(text), self._offset(*end) if end else self.size
         return sum(self._body.count(wanted, low, high) for low, high in self._pieces(self._offset(*start), last))
 
-    def search(self, text: str, line: int, column: int, backwards: bool = False) -> Position | None:
+    def search(
+        self, text: str, line: int, column: int, backwards: bool = False, monitor: Monitor | None = None
+    ) -> Position | None:
         """The next place of a text in upper or lower case, going round the end of the file."""
         wanted, here = _encode(text).lower(), self._offset(line, column)
         pieces = [*self._pieces(here, self.size), *self._pieces(0, here)]
         for low, high in reversed(pieces) if backwards else pieces:
+            if monitor:
+                monitor.check()
             piece = self._body[low : high + len(wanted) - 1].lower()
             if (found := piece.rfind(wanted) if backwards else piece.find(wanted)) >= 0:
                 return self._place(low + found)
@@ -144,7 +147,7 @@ class Lines:
     def _pieces(self, start: int, end: int) -> Iterator[tuple[int, int]]:
         """Ranges of bytes that end with a line, so that no text within a line is cut in two."""
         while start < end:
-            following = int(self._starts[min(int(np.searchsorted(self._starts, start + _PIECE)), len(self))])
+            following = int(self._starts[min(int(np.searchsorted(self._starts, start + PIECE)), len(self))])
             yield start, min(following, end)
             start = following
 
@@ -180,7 +183,7 @@ class Lines:
 
     def _spliced(self, start: int, end: int, new: bytes) -> bytes:
         body = memoryview(self._body)
-        return self._stored(b"".join([body[:start], new, body[end:]]))
+        return self._stored(joined([body[:start], new, body[end:]]))
 
     def _stored(self, body: bytes) -> bytes:
         return _recode(self._mark + body, "utf-8", self._wide) if self._wide else self._mark + body
@@ -196,7 +199,7 @@ def _encode(text: str) -> bytes:
 
 def _recode(content: bytes, source: str, target: str) -> bytes:
     decoder = codecs.getincrementaldecoder(source)("replace")
-    pieces = [decoder.decode(content[at : at + _PIECE]).encode(target) for at in range(0, len(content), _PIECE)]
+    pieces = [decoder.decode(content[at : at + PIECE]).encode(target) for at in range(0, len(content), PIECE)]
     return b"".join(pieces)
 
 
@@ -204,9 +207,9 @@ def _line_starts(body: bytes, monitor: Monitor) -> NDArray[np.int64]:
     """The offset of each line, then the size. A line ends with LF, CR LF or CR."""
     octets = np.frombuffer(body, np.uint8)
     starts = [np.zeros(1, np.int64)]
-    for at in range(0, len(body), _PIECE):
+    for at in range(0, len(body), PIECE):
         monitor.check()
-        piece = octets[at : at + _PIECE]
+        piece = octets[at : at + PIECE]
         ends = piece == 10
         returns = np.flatnonzero(piece == 13)
         ends[returns[octets[np.minimum(at + returns + 1, len(body) - 1)] != 10]] = True

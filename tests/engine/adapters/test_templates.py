@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.adapters import RunFailure
+from engine.adapters.large_bytes import PIECE
 from engine.adapters.templates import Template, load_template
 from engine.common.errors import InputError
 
@@ -93,3 +94,9 @@ def test_an_edit_of_the_same_size_is_noticed_at_once(folder):
     for name in "rE":
         (folder / "deck").write_text(f"{{{{ {name} }}}}")
         assert load_template(folder / "deck").names == {name}
+
+
+@pytest.mark.parametrize("shift", range(-3, 2))
+def test_a_placeholder_is_found_where_two_pieces_of_a_large_deck_meet(shift):
+    before, after = "{ " + "x" * (PIECE - 2 + shift), "y" * PIECE
+    assert rendered(f"{before}{{{{ 1.5 }}}}{after}") == f"{before}1.50000000000{after}"

@@ -123,7 +123,7 @@ class FilePane(QFrame):
         else:
             place = (chosen.line, chosen.start + (direction > 0)) if chosen else (0, 0)
             self._searcher.start(
-                lambda _: lines.search(text, *place, backwards=direction < 0),
+                lambda monitor: lines.search(text, *place, backwards=direction < 0, monitor=monitor),
                 lambda found: self._show_found(found, len(text)),
             )
 

@@ -13,7 +13,7 @@ PIECES = st.lists(st.sampled_from([b"\n", b"\r", b"\r\n", b"ab", b"A", b" 1.5", 
 
 @given(PIECES)
 def test_lines_are_those_that_the_rules_see(tmp_path, monkeypatch, pieces):
-    monkeypatch.setattr(lines_module, "_PIECE", 4)
+    monkeypatch.setattr(lines_module, "PIECE", 4)
     (path := tmp_path / "out").write_bytes(content := b"".join(pieces))
     lines = Lines(content)
     with Listing(path) as listing:

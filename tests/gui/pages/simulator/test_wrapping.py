@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPlainTextEdit
 
-from gui.template_versions import with_templates_renamed
+from gui.pages.inputs.renaming import with_templates_renamed
 from tests.gui.pointing import click_on, drag, pick, place_of, plain_truss_deck, press
 from tests.support import command_line, example_data, moments, require, variable
 
@@ -127,7 +127,7 @@ def test_placeholders_can_be_changed_removed_renamed_and_undone(app):
     app.type("An input, or a calculation such as 1000 * P", "2 * load")
     press(app, "Apply")
     renamed = app.document.data | {"inputs": [variable("P", mean=12.5, std=1)]}
-    app.document.edit(with_templates_renamed(app.document, renamed, "load", "P"), "rename")
+    app.document.edit(with_templates_renamed(app.page, app.document, renamed, [("load", "P")]), "rename")
     click_on(app, editor.deck, "load", "P")
     press(app, "Make it a number again")
     for content in (b"25.0", b"{{ 2 * P }}", b"{{ 2 * load }}", b"{{ load }}", b"12.5"):

@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QGuiApplication, QIcon, QUndoGroup
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDragMoveEvent,
+    QDropEvent,
+    QFileOpenEvent,
+    QGuiApplication,
+    QIcon,
+    QUndoGroup,
+)
 from PySide6.QtWidgets import QAbstractItemView, QMainWindow, QStackedWidget, QWidget
 
 import resources
@@ -50,6 +59,15 @@ class FileOpener(QObject):
             self._window.open_file(Path(event.file()))
             return True
         return False
+
+
+def _take_as_copy(event: QDropEvent) -> Path | None:
+    """The dragged file. Accepting a move, as with Shift, would tell a file manager to delete the original."""
+    path = next((Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()), None)
+    can_copy = path is not None and bool(event.possibleActions() & Qt.DropAction.CopyAction)
+    event.setDropAction(Qt.DropAction.CopyAction)
+    event.setAccepted(can_copy)
+    return path if can_copy else None
 
 
 class MainWindow(QMainWindow):
@@ -230,13 +248,14 @@ class MainWindow(QMainWindow):
         return True
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
-            event.acceptProposedAction()
+        _take_as_copy(event)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        _take_as_copy(event)
 
     def dropEvent(self, event: QDropEvent) -> None:
-        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        event.acceptProposedAction()
-        QTimer.singleShot(0, self, partial(self.open_file, path))  # a dialog now would freeze the file manager
+        if path := _take_as_copy(event):
+            QTimer.singleShot(0, self, partial(self.open_file, path))  # a dialog now would freeze the file manager
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.projects.close():

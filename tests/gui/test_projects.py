@@ -5,7 +5,8 @@ import sys
 import zipfile
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QSplitter
 
@@ -181,3 +182,15 @@ def test_an_autosave_that_fails_is_told(app):
     box = app.window.findChild(QMessageBox)
     assert "A crash would lose your changes" in box.text() and "autosave.svine" in box.text()
     box.accept()
+
+
+def test_a_file_that_is_dropped_with_shift_is_not_taken_from_its_owner(app):
+    ProjectFile(SUM).save(path := app.folder / "dropped.svine")
+    dragged = QMimeData()
+    dragged.setUrls([QUrl.fromLocalFile(str(path))])
+    actions = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction
+    drop = QDropEvent(QPointF(9, 9), actions, dragged, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier)
+    assert drop.proposedAction() == Qt.DropAction.MoveAction
+    app.window.dropEvent(drop)
+    assert drop.isAccepted() and drop.dropAction() == Qt.DropAction.CopyAction
+    app.wait(lambda: app.document.path == path)

@@ -68,7 +68,7 @@ class ColumnList(QListWidget):
             for number, column in enumerate(columns, 1):
                 state = counted(column.count, "value")
                 if number in chosen and laws.get(number) in MARGINALS:
-                    state = f"{MARGINALS[laws[number]].label}, {state}"
+                    state = MARGINALS[laws[number]].label + ("" if column.rejected else f", {state}")
                 elif number not in chosen:
                     state = reading.not_proposed.get(number, state)
                 state += f", {len(column.rejected):,} unread" if column.rejected else ""

@@ -1,6 +1,7 @@
 """One edge of a vine: its family, rotation and strength, what they mean, and how other families compare."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, Signal
@@ -26,6 +27,7 @@ from gui.widgets.table import TableView
 Observed = Callable[[], tuple[Probability, Probability] | None]
 """Gives the measurements as an edge sees them, if there are any. It is called in a worker thread."""
 _MOST_PARAMETERS = 3
+_HOW_TO_LINK = " To link them, choose a family or type a tau."
 
 
 class _Number(QLineEdit):
@@ -51,6 +53,7 @@ class EdgePanel(QWidget):
         self._painter, self._ranker = TaskRunner(self), TaskRunner(self)
         self._typing: QLineEdit | None = None
         self._before_typing = INDEPENDENT  # what a refused number falls back on, and what gives a typed tau its shape
+        self._last_choice: tuple[Edge, float] | None = None  # what a choice of family gave, and the tau it aimed at
         self._source: object = None
         self._ranked: object = None
         self._title, self._words, self._problem = label(role="heading"), label(), label(role="problem")
@@ -108,7 +111,7 @@ class EdgePanel(QWidget):
         if self._typing is None:
             self._before_typing = copula
         self._title.setText(f"Tree {edge.tree}: {edge.title}")
-        self._words.setText(description(edge))
+        self._words.setText(description(edge) + (_HOW_TO_LINK if copula.independent else ""))
         self._family.select(copula.family)
         turns = {0: "None", 90: f"90°: {first} reversed", 180: "180°: both reversed", 270: f"270°: {second} reversed"}
         self._rotation.offer(turns)
@@ -180,8 +183,13 @@ class EdgePanel(QWidget):
         old, family = self.edge.copula, self._family.currentData()
         if family == old.family:
             return
-        wanted = round((FIRST_GUESS if old.independent else old).tau, 2 if old.independent else 4)
+        # The arrow keys pass through weak families, which must not take the strength with them.
+        if self._last_choice and self._last_choice[0] == self.edge:
+            wanted = self._last_choice[1]
+        else:
+            wanted = round(FIRST_GUESS.tau, 2) if old.independent else round(old.tau, 4)
         copula = with_tau(old, family, wanted)
+        self._last_choice = replace(self.edge, copula=copula), wanted
         reached = abs(copula.tau - wanted) < 1e-9
         self.changed.emit(copula, wanted if reached else None, False)
         if abs(copula.tau - wanted) > 1e-3 and not (copula.independent or old.independent):

@@ -129,7 +129,7 @@ class TreeGraph(QWidget):
             widths[widths.index(max(widths))] -= 1
         spare = max(self.width() - sum(widths) - between, 0)
         extra = self._tag_room(True) - self._tag_room(False)
-        self._names_families = spare >= (extra + 40) * len(fans)
+        self._names_families = spare >= (extra + 10) * len(fans)
         self._tag_width = self._tag_room(self._names_families)
         spare -= extra * len(fans) * self._names_families
         return widths, [self._tag_width + _LEAST_BEND + min(spare * fan / sum(fans), 240) for fan in fans]

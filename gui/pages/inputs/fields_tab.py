@@ -134,7 +134,7 @@ class FieldsTab(QWidget):
         entry = {"name": name, "distribution": "normal", "kernel": "gaussian", "lengths": [0.2], "variance": 0.95}
         self.document.append(("fields",), entry | {"grid": UNIT_LINE}, "add field")
         self.show_field(self._chooser.count() - 1)
-        self.entry().setFocus()
+        self.entry().setFocus(Qt.FocusReason.TabFocusReason)  # which selects the name, ready to be typed over
 
     def _remove(self) -> None:
         entries = list(self.document.get(("fields",)))

@@ -59,6 +59,7 @@ class ParameterForm(QWidget):
         self._table = table
         self._showing: tuple[object, ...] = ()
         self._own_form_of: object = None  # the row whose own parameters are being typed, while it has none yet
+        self._form_box: Choice | None = None
         self._layout = column(spacing=6)
         self.setLayout(self._layout)
 
@@ -76,28 +77,25 @@ class ParameterForm(QWidget):
         self._showing = showing
         had_keyboard = self.isAncestorOf(self.window().focusWidget() or self._table)
         clear(self._layout)
+        self._form_box = None
         if current and family in MARGINALS:
             self._build(current, moments)
         elif current:
             advice = _CONSTANT if current.constant else "Choose a distribution in the table."
             self._layout.addWidget(label(advice, "muted"))
         if had_keyboard:
-            self._keep_keyboard()
-
-    def _keep_keyboard(self) -> None:
-        """On the new form's first control. The old form's are hidden, and not yet deleted."""
-        controls = (each for each in self.findChildren(QWidget) if isinstance(each, Choice | TextField))
-        next((each for each in controls if not each.isHidden()), self._table).setFocus()
+            (self._form_box or self._table).setFocus()
 
     def _build(self, current: rows.Row, moments: bool) -> None:
         document, family = self._table.document, MARGINALS[current.entry["distribution"]]
         self._layout.addWidget(label(f"{family.label}. {family.summary}", "muted"))
         if family.takes_moments and rows.own_keys(current.entry):
-            form = Choice({True: "Mean and standard deviation", False: "Its own parameters"})
+            self._form_box = form = Choice({True: "Mean and standard deviation", False: "Its own parameters"})
             form.setAccessibleName("Given by")
             form.select(moments)
             form.activated.connect(lambda: self._change_form(bool(form.currentData())))
             self._layout.addLayout(row(label("Given by", wrap=False), form, STRETCH))
+            form.show()  # at once, so that it can take the keyboard
         grid = QGridLayout()
         without_column = [each for each in family.parameters if each.name not in rows.BOUNDS]
         for number, parameter in enumerate(each for each in without_column if each.shared or not moments):

@@ -19,7 +19,7 @@ from gui.widgets.clipboard import NOTHING_TO_PASTE, pasted_cells
 from gui.widgets.sheet import SheetView
 from gui.widgets.table import copy_cells
 
-_ARROWS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
+_CURSOR_KEYS = range(Qt.Key.Key_Home, Qt.Key.Key_PageDown + 1)  # with End and the arrows between
 # In digits. Long texts are cut short, so that the numbers stay on view beside the names.
 _WIDEST = {"name": 18, "unit": 9, "distribution": 16, "others": 18}
 _NARROWEST, _WIDEST_NUMBER = 5, 24
@@ -122,7 +122,11 @@ class InputTable(SheetView):
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
         """Tab leaves the table at either end of a row, so that the form and the buttons still act on that row."""
-        return (self.hasFocus() and self._step(1 if forwards else -1)) or super().focusNextPrevChild(forwards)
+        if self.hasFocus():
+            if self._step(1 if forwards else -1):
+                return True
+            self._forget_tabs()
+        return super().focusNextPrevChild(forwards)
 
     def _step(self, by: int) -> bool:
         """False at the row's end."""
@@ -151,7 +155,7 @@ class InputTable(SheetView):
             self._next_row()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _ARROWS:
+        if event.key() in _CURSOR_KEYS:
             self._forget_tabs()
         self._families.typing = event.text().isalpha()
         super().keyPressEvent(event)

@@ -94,6 +94,8 @@ def test_a_messy_file_becomes_a_fitted_model(app, folder):
 
 def test_guesses_and_ticks_can_be_changed_and_make_the_fit_out_of_date(app):
     page = paste(app, "a\tb\n1.200\t7\n2.500\t3\n3.100\t8\n4.900\t1\n")
+    app.click("1.2 (decimal point)")
+    app.settle()
     fit(app)
     assert app.document.study.inputs.means()[0] == pytest.approx(2.925, rel=0.05)
     app.tab("Table")

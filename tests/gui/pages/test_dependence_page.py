@@ -320,3 +320,14 @@ def test_run_opens_the_block_and_the_cell_at_fault(app):
     app.window.run()
     app.settle()
     assert app.page.editor.matrix.current_pair == ("x4", "x5")
+
+
+def test_the_strength_survives_a_walk_through_weak_families(app):
+    app.open(example_data("tunnel"))
+    app.go("dependence")
+    app.choose("Family", "FGM")
+    assert "cannot be as strong" in app.text()
+    for family in ("Independent", "Gumbel"):
+        app.choose("Family", family)
+    app.settle()
+    assert edges(app)["E-h"].parameters == pytest.approx([1 / (1 - 0.375)])

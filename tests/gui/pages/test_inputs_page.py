@@ -126,8 +126,10 @@ def test_a_cut_shows_the_resulting_moments(app):
 def test_own_parameters_and_the_possible_range(app):
     app.open(formula_project("y = x", [variable("x", "gamma", mean=6, std=3)]))
     app.go("inputs")
-    app.choose("Given by", "Its own")
+    app.find("Given by").setFocus()
+    QTest.keyClick(app.find("Given by"), Qt.Key.Key_Down)
     app.settle()
+    assert app.window.focusWidget() is app.find("Given by")
     assert app.document.data["inputs"] == [variable("x", "gamma", shape=4, scale=1.5)]
     app.type("shape", "10")
     app.type("Possible to", "20")

@@ -2,8 +2,8 @@
 
 from itertools import dropwhile, pairwise, takewhile
 
-from engine.tables.cells import EXACT, Holds, holds, is_value, number_in, plain
-from engine.tables.labels import all_have_digits, are_measured, is_wording, names_a_statistic
+from engine.tables.cells import EXACT, Holds, holds, number_in, plain
+from engine.tables.labels import all_have_digits, are_measured, is_wording, names_a_limit, names_a_statistic
 from engine.tables.rows import ValueColumns, is_blank, is_comment, tally
 from engine.tables.table import Row
 
@@ -35,7 +35,7 @@ def counts_the_rest(rows: list[Row], columns: ValueColumns) -> bool:
 
 def stands_alone(rows: list[Row], columns: ValueColumns) -> bool:
     """Whether the first row has a blank one under it, and a number unlike those that follow."""
-    return _is_set_apart(rows) and any(_is_far_from_the_rest(rows, place) for place in columns)
+    return _is_set_apart(rows, columns) and any(_is_far_from_the_rest(rows, place) for place in columns)
 
 
 def titles_end(rows: list[Row], columns: ValueColumns) -> int:
@@ -46,7 +46,7 @@ def titles_end(rows: list[Row], columns: ValueColumns) -> int:
     if len(rows) < 3 or holds(rows[0].cells[0]) is not Holds.TEXT:
         return int(stands_alone(rows, columns))
     is_shorter = is_blank(rows[1].cells) and len(rows[0].cells) < len(rows[2].cells)
-    return int(is_shorter or _is_set_apart(rows))
+    return int(is_shorter or _is_set_apart(rows, columns))
 
 
 def labelled_otherwise(rows: list[Row]) -> list[Row]:
@@ -58,6 +58,18 @@ def labelled_otherwise(rows: list[Row]) -> list[Row]:
     if len(first) > _MOST_DETAILS or all(names_a_statistic(row.cells[0]) for row in first):
         return []
     return first if all_have_digits(labels) and not are_measured(labels) else []
+
+
+def limits(rows: list[Row], columns: ValueColumns) -> list[Row]:
+    """Those of `labelled_otherwise`, unless they are samples with a name of their own and ordinary numbers."""
+    first = labelled_otherwise(rows)
+    below = [row for row in rows if row not in first][:_ROWS_COMPARED] if first else []
+
+    def is_unusual(row: Row) -> bool:
+        outside = sum(_is_far_from_the_rest([row, *below], place, spreads=0) for place in columns)
+        return names_a_limit(row.cells[0]) or 2 * outside > len(columns)
+
+    return first if any(map(is_unusual, first)) else []
 
 
 def holds_names(rows: list[Row], columns: ValueColumns) -> bool:
@@ -79,12 +91,13 @@ def is_a_scale(rows: list[Row], columns: ValueColumns) -> bool:
     return empty_corner or (far > 1 and 2 * far > len(numbers) and len(rows[0].cells) > 2)
 
 
-def _is_set_apart(rows: list[Row]) -> bool:
+def _is_set_apart(rows: list[Row], columns: ValueColumns) -> bool:
     """Whether a blank row parts the first from several that run on without one."""
     if len(rows) < 2 or not is_blank(rows[1].cells):
         return False
     rest = dropwhile(lambda row: is_blank(row.cells), rows[1:_ROWS_COMPARED])
-    return len(list(takewhile(lambda row: any(map(is_value, row.cells)), rest))) > 2
+    run = takewhile(lambda row: not is_blank(row.cells) and not tally(row.cells, columns)[1], rest)
+    return len(list(run)) > 2
 
 
 def _is_counting(rows: list[Row], columns: ValueColumns) -> bool:
@@ -112,13 +125,13 @@ def _mostly_fractions(rows: list[Row]) -> bool:
     return 2 * sum("." in cell or "," in cell for cell in numbers) > len(numbers)
 
 
-def _is_far_from_the_rest(rows: list[Row], place: int) -> bool:
-    """Whether the first row's number is further from those below it than they are spread."""
+def _is_far_from_the_rest(rows: list[Row], place: int, spreads: float = 1) -> bool:
+    """Whether the first row's number lies outside those below it, by more than `spreads` times their range."""
     first, *below = (_number(row, place) for row in rows[:_ROWS_COMPARED])
     rest = [number for number in below if number is not None]
     if first is None or len(rest) < 3:
         return False
-    return max(min(rest) - first, first - max(rest)) > max(rest) - min(rest)
+    return max(min(rest) - first, first - max(rest)) > spreads * (max(rest) - min(rest))
 
 
 def _number(row: Row, place: int) -> float | None:

@@ -52,7 +52,7 @@ def _is_title(row: Row, below: list[Row], columns: ValueColumns, width: int, onl
     filled = [place for place, cell in enumerate(cells) if cell]
     if not below:
         is_detail = len(filled) == 2 and is_captioned(cells) and not cells[filled[1]].endswith(":")
-        is_detail |= filled == [0, 1] and width > 2 and is_value(cells[1])  # as "Project;4711" is
+        is_detail |= filled == [0, 1] and width != 2 and is_value(cells[1])  # as "Project;4711" is
         return is_detail or (filled == [0] and len(columns) > 1)
     names = [place for place, cell in enumerate(below[0].cells) if cell.strip()]
     if len(cells) + sum(len(each.cells) for each in below) - (not cells[-1]) == width and len(filled) > 1:

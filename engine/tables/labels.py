@@ -17,6 +17,14 @@ _STATISTIC = re.compile(
     r"(?:[ .:]+(?:values?|of all|\(.{0,20}\)))?[ .:=]*",
     re.IGNORECASE,
 )
+_LIMIT = re.compile(
+    r"l[ií]mit|grenz|предел|限|requir|target|nominal|soll|threshold|criteri|standard|\b(?:lo[dqr]|[mr]dl|spec)\b",
+    re.IGNORECASE,
+)
+
+
+def names_a_limit(cell: str) -> bool:
+    return _LIMIT.search(cell) is not None
 
 
 def names_a_statistic(cell: str) -> bool:

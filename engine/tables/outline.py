@@ -106,7 +106,7 @@ def _doubtful_rows(data: list[Row], found: Outline) -> list[Row]:
     stands_alone = first_rows.stands_alone(data, found.value_columns)
     if stands_alone or _may_hold_names(data, found) or first_rows.counts_from_one(data):
         return data[:1]
-    return first_rows.labelled_otherwise(data)
+    return first_rows.limits(data, found.value_columns)
 
 
 def _value_columns(rows: list[Row]) -> ValueColumns:
@@ -143,7 +143,8 @@ def _first_data(rows: list[Row], columns: ValueColumns, trust_first: bool) -> in
     tallies = [(0, 0) if is_comment(row.cells, columns) else tally(row.cells, columns) for row in rows]
     data = [index for index, (values, words) in enumerate(tallies) if values > words]
     uncaptioned = [index for index in data if not is_captioned(rows[index].cells)]
-    data = uncaptioned if (uncaptioned and uncaptioned[-1] == data[-1]) or 2 * len(uncaptioned) > len(data) else data
+    if uncaptioned and (uncaptioned[-1] == data[-1] or 2 * len(uncaptioned) > len(data)):
+        data = uncaptioned  # unless the table itself has a colon after each label
     if not data:
         return next((index for index, (values, _) in enumerate(tallies) if values), None)
     start = data[0]

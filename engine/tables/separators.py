@@ -74,11 +74,14 @@ def detect_separator(lines: list[str], options: TableOptions, findings: Findings
             return name
     if commas := trials.get("comma"):
         if _could_be_one_column(commas):
+            has_blanks = 2 * len(spaces.split_rows) > max(with_values, len(commas.split_rows))
+            if has_blanks and not _is_one_spaced_column(sample, spaces, findings):
+                return "space"
             return _comma_or_one_column(commas, _starts_under_a_gap(commas, lines), options, findings)
         if _commas_read_better(commas, spaces, with_values):
             return "comma"
     if spaces.split_rows:
-        return "none" if _is_one_spaced_column(sample, spaces) else "space"
+        return "none" if _is_one_spaced_column(sample, spaces, findings) else "space"
     if spaces.digits:
         return "none"
     return max(present, key=lambda name: sum(CHARACTERS[name] in line for line in sample), default="none")
@@ -117,7 +120,7 @@ def _commas_read_better(commas: _Trial, spaces: _Trial, rows_with_values: int) -
         return True
     # The numbers in a title come apart only at its blanks, and can outweigh a short table.
     start = commas.split_rows[0]
-    below_the_title = sum(commas.digits_by_row[start:]) > sum(spaces.digits_by_row[start:])
+    below_the_title = sum(commas.digits_by_row[start:]) >= sum(spaces.digits_by_row[start:])
     return below_the_title and _is_widespread(commas, rows_with_values)
 
 
@@ -180,13 +183,25 @@ def _comma_or_one_column(commas: _Trial, under_a_gap: bool, options: TableOption
     return choices[0][1]
 
 
-def _is_one_spaced_column(sample: list[str], spaces: _Trial) -> bool:
+def _is_one_spaced_column(sample: list[str], spaces: _Trial, findings: Findings) -> bool:
     """Numbers such as 1 200,5 or 12 kPa, or one column under a title that holds a number."""
-    with_values = [index for index, row in enumerate(spaces.rows) if any(map(is_value, row))]
-    several = [index for index in spaces.split_rows if not is_value(sample[index])]
-    if several:
-        return 2 * len(several) < len(with_values) and all(not is_value(spaces.rows[index][0]) for index in several)
-    if any(holds(sample[index]) is not Holds.NUMBER for index in spaces.split_rows):
+    with_values = sum(any(map(is_value, row)) for row in spaces.rows)
+    either_way = [index for index in spaces.split_rows if is_value(sample[index])]
+    titles = [index for index in spaces.split_rows if index not in either_way]
+    if 2 * len(titles) >= with_values or any(holds(spaces.rows[index][0]) is not Holds.TEXT for index in titles):
+        return False
+    is_ragged = len(spaces.split_rows) < with_values
+    if is_ragged or any(holds(sample[index]) is not Holds.NUMBER for index in either_way):
         return True
-    ragged = len(spaces.split_rows) < len(with_values)
-    return ragged or len(spaces.header) not in (0, spaces.width)
+    first = either_way[0]
+    has_header = first > 0 and first - 1 not in titles
+    if has_header and len(spaces.rows[first - 1]) != len(spaces.rows[first]):
+        return True
+    if any(re.search(r"(?<![\d.,])\d+ 0\d", sample[index]) for index in either_way):
+        return True
+    if all(spaces.rows[index][0] == str(number) for number, index in enumerate(either_way, 1)):
+        return False  # the rows are numbered
+    # Two words above the numbers settle nothing: they can be one name, such as "Peak flow".
+    message = f'A line such as "{sample[first].strip()}" can be one number or several.'
+    findings.ask("separator", message, ("Each blank separates two", "space"), ("It is one number", "none"))
+    return False

@@ -59,6 +59,7 @@ def _without_outer_quotes(lines: list[str]) -> list[str]:
     sample = [line for line in lines[:50] if line.strip()]
     if len(sample) < 2 or not all(_QUOTED_LINE.fullmatch(line) for line in sample[1:]):
         return lines
-    if all(is_value(line.rstrip(",;")[1:-1]) for line in sample[1:]) and not re.search("[,;\t]", sample[0]):
+    quoted = [line.rstrip(",;")[1:-1] for line in sample if _QUOTED_LINE.fullmatch(line)]
+    if all(is_value(cell) or not re.search("[,;\t]", cell) for cell in quoted):  # one column, with decimal commas
         return lines
     return [line.rstrip(",;")[1:-1].replace('""', '"') if _QUOTED_LINE.fullmatch(line) else line for line in lines]

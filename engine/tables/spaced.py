@@ -46,7 +46,7 @@ def spaced_rows(
         ]
         counts = _counts(lines, monitor)
     widths = {counts[index].words for index in data}
-    ragged = len(widths) > 1
+    ragged = len(widths) > 1 or (given is None and _labels_hide_gaps(lines, counts, data, monitor))
     spans = _column_spans([lines[index] for index in (data if ragged or given == "aligned" else data[:200])])
     by_place = given == "aligned" or (ragged and given is None and _keeps_numbers_apart(lines, data, spans, monitor))
     spans = _with_labels_joined(spans, [lines[index] for index in data[:1000]]) if by_place else spans
@@ -131,12 +131,16 @@ def _data_lines(lines: list[str], counts: list[_Count]) -> list[int]:
         if counts[index].leading >= max(usual, 2):  # all the values, and then a remark
             return False
         # A label may have several words, the more surely so the more numbers surround its line.
-        neighbours = (index - 1 in is_numeric) + (index + 1 in is_numeric)
+        follows_gaps = index - 2 in is_numeric and counts[index - 1].marks >= usual
+        neighbours = (index - 1 in is_numeric or follows_gaps) + (index + 1 in is_numeric)
         if not neighbours and labels and is_value(lines[index].split()[0]):
             neighbours = 1
         most_words = (max(min(longest_label, 2 * labels), labels), 2 * labels + 1, 4 * labels + usual)[neighbours]
         return counts[index].texts > most_words
 
+    usual_words = {counts[index].words for index in full[1:]}
+    if len(full) > 2 and full[0] + 1 not in is_numeric and counts[full[0]].words not in usual_words:
+        del full[0]  # a title such as "Borehole 12"
     start = next((index for index in full if not is_prose(index)), full[0])
     while start - 1 in is_numeric and not is_prose(start - 1):
         start -= 1
@@ -192,6 +196,19 @@ def _column_spans(lines: list[str]) -> list[Span]:
         used[: len(filled)] |= filled
     edges = np.flatnonzero(np.diff(used, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _labels_hide_gaps(lines: list[str], counts: list[_Count], data: list[int], monitor: Monitor) -> bool:
+    """Whether aligned lines have equally many words only because "silty sand" makes up for an empty cell."""
+    most = max((counts[index].cells for index in data), default=0)
+    short = [index for index in data if counts[index].cells < most]
+    if not short:
+        return False
+    spans = _column_spans([lines[index] for index in data])
+    full = _by_place(next(lines[index] for index in data if counts[index].cells == most), spans)
+    rows = (_by_place(lines[index], spans) for index in short)
+    has_gaps = any(is_value(usual) and not cell for row in rows for usual, cell in zip(full, row, strict=True))
+    return has_gaps and _keeps_numbers_apart(lines, data, spans, monitor)
 
 
 def _with_labels_joined(spans: list[Span], lines: list[str]) -> list[Span]:

@@ -9,7 +9,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from engine.common.errors import InputError
 from engine.common.names import listing, suggestion
@@ -32,7 +39,7 @@ def sheet_rows(content: bytes, wanted: str | None, findings: Findings) -> tuple[
         if content.startswith(_ZIP):
             _refuse_oversized(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = tuple(sheet.name for sheet in workbook.sheets_metadata if str(sheet.typ).endswith("WorkSheet"))
+        names = tuple(sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
         if not names:
             raise InputError("The workbook has no sheet of cells.")
         sheet = workbook.get_sheet_by_name(_named(wanted, names)) if wanted else _likeliest(workbook, names)
@@ -57,7 +64,7 @@ def _named(wanted: str, names: tuple[str, ...]) -> str:
 
 def _likeliest(workbook: CalamineWorkbook, names: tuple[str, ...]) -> CalamineSheet:
     """The first visible sheet that has numbers in quantity: a cover sheet has a few at most."""
-    visible = [sheet.name for sheet in workbook.sheets_metadata if str(sheet.visible).endswith("Visible")]
+    visible = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
     best, most = None, -1
     for name in [name for name in names if name in visible] or names:
         sheet = workbook.get_sheet_by_name(name)

@@ -80,6 +80,16 @@ CLEAR = {
         {"Column 1": [1908, 1950, 1951, 1952], "Column 2": [364000, 512, 413, 609]},
     ),
     "a lone 99 among whole numbers": ("n\n1\n2\n99", {"n": [1, 2, 99]}),
+    "a first sample with a name": ("n,F\nControl,14\nS1,12\nS2,15\nS3,9", {"F": [14, 12, 15, 9]}),
+    "quoted decimal commas under a detail": ('Job,4711\n\n"2,5"\n"4,25"', {"Column 1": [2.5, 4.25]}),
+    "a numbered title over labelled rows": ("Borehole 12\n\nSoil w id\nclay 8 B1\npeat 46 B2", {"w": [8, 46]}),
+    "a label of two words beside a gap": (
+        "c      z   Soil\n       58  silty sand\n28013  30  peat\n17207  46  clay",
+        {"c": [None, 28013, 17207], "z": [58, 30, 46]},
+    ),
+    "labels with a comma and a blank": ("peat, 41\nsilty sand, 13\nclay, \nclay, 7", {"Column 2": [41, 13, None, 7]}),
+    "a long label after a row of gaps": ("Soil c\nclay 5\npeat 7\nclay -\nsilty sand 2", {"c": [5, 7, None, 2]}),
+    "quoted cells under a title": ('Holes 1 to 12\n\n"a","b"\n"9","705"\n"16","231"', {"a": [9, 16], "b": [705, 231]}),
     "three decimals in plain CSV": ("a,b\n1.200,2\n1.350,3", {"a": [1.2, 1.35], "b": [2, 3]}),
 }
 
@@ -108,6 +118,13 @@ AMBIGUOUS = {
     "ages as names": ("Mix,7,28\nA,25.1,38\nB,26.3,39\nC,24,37", [[38, 39, 37], [28, 38, 39, 37]]),
     "ages under a group": ("Mix,Age,\n,7,28\nA,25.1,38\nB,26.3,39", [[38, 39], [28, 38, 39]]),
     "limits under a title": ("Report 4\n" + LIMITS, [[100, 12, 15, 9], [12, 15, 9]]),
+    "a limit among the values": ("n,Pb\nGrenzwert,10\nS1,12\nS2,15\nS3,9", [[10, 12, 15, 9], [12, 15, 9]]),
+    "a limit in an unknown language": ("n,Pb\nRaja,60\nS1,12\nS2,15\nS3,9", [[60, 12, 15, 9], [12, 15, 9]]),
+    "thousands or two columns": ("35 226.5\n47 181.25", [[226.5, 181.25], [35226.5, 47181.25]]),
+    "one name or two": (
+        "Job 7\nPeak flow\n42 671,5\n15 823,5\n9 100,5",
+        [[671.5, 823.5, 100.5], [42671.5, 15823.5, 9100.5]],
+    ),
     "a requirement": (CUBES + "Required;30", [with_fc(30), with_fc()]),
     "a remark or a statistic": ("Q,Remark\n310,\n280,\n295,\n910,max", [[310, 280, 295, 910], [310, 280, 295]]),
     "a bare sum": ("fc\n38.5\n41.0\n39.3\n42.4\n161.2", [with_fc(161.2), with_fc()]),

@@ -23,6 +23,7 @@ from gui.tasks import TaskRunner
 from gui.widgets.basic import button, column, label, panel, restyle, row, show_text, tooltip
 from gui.widgets.fields import Choice, is_undo_key
 from gui.widgets.table import TableView
+from gui.widgets.waiting import wait_for
 
 Observed = Callable[[], tuple[Probability, Probability] | None]
 """Gives the measurements as an edge sees them, if there are any. It is called in a worker thread."""
@@ -163,10 +164,14 @@ class EdgePanel(QWidget):
             raise InputError("Tau is a number between −1 and 1.")
         copula = self._before_typing
         family = FIRST_GUESS.family if copula.independent else copula.family
-        result = with_tau(copula, family, tau)
+        result = self._member_with_tau(copula, family, tau)
         if abs(result.tau - tau) > (1e-9 if len(result.parameters) == 1 else 1e-3):
             raise InputError(f"{COPULAS[family].label} reaches only tau = {result.tau:.3g}. Choose another family.")
         return result, tau
+
+    def _member_with_tau(self, like: PairCopula, family: str, tau: float) -> PairCopula:
+        """Where tau is a numerical integral, the search takes a tenth of a second."""
+        return wait_for(self, "The edge was not changed.", partial(with_tau, like, family, tau)) or like
 
     def _from_parameters(self) -> tuple[PairCopula, float | None]:
         assert self.edge
@@ -188,7 +193,7 @@ class EdgePanel(QWidget):
             wanted = self._last_choice[1]
         else:
             wanted = round(FIRST_GUESS.tau, 2) if old.independent else round(old.tau, 4)
-        copula = with_tau(old, family, wanted)
+        copula = self._member_with_tau(old, family, wanted)
         self._last_choice = replace(self.edge, copula=copula), wanted
         reached = abs(copula.tau - wanted) < 1e-9
         self.changed.emit(copula, wanted if reached else None, False)

@@ -247,13 +247,18 @@ def test_a_stopped_analysis_keeps_its_curves_until_the_project_changes(app):
     assert not curves(app, "Mean")
 
 
-def test_the_answer_is_copied_by_keyboard_with_all_its_digits(app):
+def test_the_answer_and_a_table_are_copied_by_keyboard_with_all_their_digits(app):
     app.open(using(SUM, "mc", samples=64))
     app.run()
     app.find("The answer").setFocus()
     QTest.keyClick(app.window.focusWidget(), Qt.Key.Key_C, CONTROL)
     mean = app.document.results.results["check"].outputs["y"].mean
     assert QApplication.clipboard().text().startswith(f"Mean\t{mean!r}\t")
+    app.tab("Distribution")
+    app.find("Quantiles of y").setFocus()
+    QTest.keyClick(app.window.focusWidget(), Qt.Key.Key_C, CONTROL)
+    median = app.document.results.results["check"].outputs["y"].quantiles["0.5"]
+    assert f"50 %\t{median!r}\t" in QApplication.clipboard().text()
 
 
 def test_a_plot_reads_out_copies_and_exports(app):

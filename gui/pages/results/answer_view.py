@@ -23,7 +23,9 @@ class AnswerView(QWidget):
         self._view = BlocksView()
         self._area = scrolling(self._view, "The answer")
         self._figures: list[Figure] = []
-        QShortcut(QKeySequence.StandardKey.Copy, self._area, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
+        copy = QShortcut(QKeySequence.StandardKey.Copy, self._area)
+        copy.setContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.activated.connect(self._copy)
         self._warnings, self._is_unfolded = 0, False
         self._more = button("", self._toggle)
         self.setLayout(column(self._area, self._more, spacing=4))

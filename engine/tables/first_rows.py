@@ -96,8 +96,8 @@ def _is_set_apart(rows: list[Row], columns: ValueColumns) -> bool:
     if len(rows) < 2 or not is_blank(rows[1].cells):
         return False
     rest = dropwhile(lambda row: is_blank(row.cells), rows[1:_ROWS_COMPARED])
-    run = takewhile(lambda row: not is_blank(row.cells) and not tally(row.cells, columns)[1], rest)
-    return len(list(run)) > 2
+    run = takewhile(lambda row: not is_blank(row.cells) and tally(row.cells, columns)[1] < 2, rest)  # to any header
+    return sum(tally(row.cells, columns)[0] > 0 for row in run) > 2
 
 
 def _is_counting(rows: list[Row], columns: ValueColumns) -> bool:

@@ -114,7 +114,8 @@ def _parts_every_line(sample: list[str], mark: str) -> bool:
 
 
 def _commas_read_better(commas: _Trial, spaces: _Trial, rows_with_values: int) -> bool:
-    if len(commas.header) == commas.width and 2 * commas.glued < len(commas.split_rows):
+    is_named = len(commas.header) == commas.width and not re.search(r" \d+,\d", ",".join(commas.header))
+    if is_named and 2 * commas.glued < len(commas.split_rows):
         return True
     if commas.digits > spaces.digits or (commas.digits == spaces.digits and not spaces.split_rows):
         return True

@@ -240,6 +240,8 @@ def _keeps_numbers_apart(lines: list[str], data: list[int], spans: list[Span], m
         fullest = max(fullest, sum(map(bool, cells)))
         if any(sum(map(is_value, words_of(cell))) > 1 for cell in cells if " " in cell):
             return False
+        if any(" " in cell and is_value(cell.split()[-1]) for cell in cells) and not any(map(is_value, cells)):
+            return False  # the line's only number has fallen into its label
     fewest = min(len(_phrases_of(lines[index])) for index in data[:200])
     return fewest <= len(spans) < 2 * fullest
 

@@ -107,7 +107,10 @@ def _unlabelled_statistics(columns: list[Texts], lines: NDArray[np.int64], start
         return Ending(count - 1, sure) if sure else None
     if len(gaps) == 1 and count - gaps[0] <= min(gaps[0], _MOST_AT_THE_END):
         rows = range(gaps[0], count)
-        central = [row for row in rows if matches(columns, start, gaps[0], row, SUM_OR_MEAN)]
+        # One number that agrees can be chance, so it counts only where a mean usually stands: first.
+        central = [
+            row for row in rows if matches(columns, start, gaps[0], row, SUM_OR_MEAN) > (0 if row == gaps[0] else 1)
+        ]
         if central and any(matches(columns, start, gaps[0], row, SPREAD) for row in rows if row != central[0]):
             return Ending(gaps[0], sure=True)
     has_empty_cell = any(column[-1] == "" and column[-2] != "" for column in columns)

@@ -90,6 +90,10 @@ CLEAR = {
     "labels with a comma and a blank": ("peat, 41\nsilty sand, 13\nclay, \nclay, 7", {"Column 2": [41, 13, None, 7]}),
     "a long label after a row of gaps": ("Soil c\nclay 5\npeat 7\nclay -\nsilty sand 2", {"c": [5, 7, None, 2]}),
     "quoted cells under a title": ('Holes 1 to 12\n\n"a","b"\n"9","705"\n"16","231"', {"a": [9, 16], "b": [705, 231]}),
+    "decimal commas between a number and a label": (
+        "n q Soil\n34 25,5 clay\n26 445,5 clay\n3 234,5 peat",
+        {"n": [34, 26, 3], "q": [25.5, 445.5, 234.5]},
+    ),
     "three decimals in plain CSV": ("a,b\n1.200,2\n1.350,3", {"a": [1.2, 1.35], "b": [2, 3]}),
 }
 

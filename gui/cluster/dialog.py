@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QListWidget, QWidget
 
 from engine.common.errors import InputError, SigmavineError
@@ -58,7 +58,9 @@ class ClusterDialog(QDialog):
         self.resize(800, 420)
         self._name.textEdited.connect(self._arrange)
         self._kind.activated.connect(self._arrange)
-        self._list.itemSelectionChanged.connect(self._follow_list, Qt.ConnectionType.QueuedConnection)
+        following = QTimer(self, singleShot=True, interval=0)  # the list must finish its move before that is undone
+        following.timeout.connect(self._follow_list)
+        self._list.itemSelectionChanged.connect(following.start)
         self.finished.connect(self._tester.drop)
         self._load(name)
         (self._list if self._tables else self._editors["address",]).setFocus()
@@ -68,6 +70,8 @@ class ClusterDialog(QDialog):
         editor.setAccessibleName(field.title)
         editor.textEdited.connect(self._arrange)
         browse = [button("Browse…", partial(self._browse, editor))] if field.kind == "file" else []
+        for each in browse:
+            each.setAccessibleName(f"Browse for {field.title.lower()}")
         self._form.addRow(field.title, panel(row((editor, 1), *browse)))
         return editor
 

@@ -63,7 +63,7 @@ class RunsTable(QTableView):
         self.setAccessibleName("Runs")
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
-        self.setStyleSheet("QTableView::item { padding: 0 6px; }")
+        self.setStyleSheet("QTableView::item { padding: 0 6px; } QHeaderView::section { padding-right: 16px; }")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()

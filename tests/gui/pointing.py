@@ -1,6 +1,7 @@
 """Points at decks and listings with the mouse. The tests and the picture script share it."""
 
 import re
+import sys
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -8,6 +9,7 @@ from PySide6.QtTest import QTest
 from engine.project.examples import example
 
 LEFT = Qt.MouseButton.LeftButton
+ECHO = "print('U =', open('deck.txt').read().split()[-1])"
 
 
 def plain_truss_deck():
@@ -55,3 +57,18 @@ def pick(app, name, text):
 def press(app, text):
     app.click(text, app.page)
     app.settle()
+
+
+def open_deck(app, name, content):
+    (app.folder / name).write_bytes(content)
+    app.go("simulator")
+    app.answer(app.folder / name)
+    press(app, "Open a deck")
+    return app.page.editor
+
+
+def echoing_solver(app, deck=b"load = 12.5\n", script=ECHO):
+    editor = open_deck(app, "deck.txt", deck)
+    app.type("Command", f'"{sys.executable}" -c "{script}"')
+    app.settle()
+    return editor

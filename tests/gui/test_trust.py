@@ -89,3 +89,13 @@ def test_a_damaged_record_only_means_being_asked(app, mailed, user_folder):
     reopen(app)
     assert question(app, "Trust and run")
     assert mailed.exists()
+
+
+def test_a_script_that_a_template_writes_is_a_script_too(app):
+    (app.folder / "job.txt").write_text("print({{ x1 }})")
+    model = {"adapter": "command", "command": [sys.executable, "job.py"], "templates": {"job.py": "job.txt"}}
+    app.open({"format": 1, "inputs": normals(1), "model": model})
+    assert question(app, "Trust and run")
+    (app.folder / "job.txt").write_text("print('something else', {{ x1 }})")
+    reopen(app)
+    assert question(app, "Cancel")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.adapters.authoring.commands import steps_of
 from engine.adapters.authoring.decks import reference_to
@@ -12,6 +12,7 @@ from engine.adapters.authoring.python_files import PythonFunction, functions_in,
 from engine.common.errors import SigmavineError
 from engine.common.files import project_path, write_atomically
 from engine.project.locations import with_value
+from gui.pages.simulator.controls import suggesting_box
 from gui.pages.simulator.editor import ModelEditor
 from gui.pages.simulator.results_pane import ResultsPane
 from gui.pages.simulator.settings_form import CommandField, add_file, add_model_keys, path_field
@@ -95,7 +96,7 @@ class PythonEditor(ProgramEditor):
     def fill_form(self) -> None:
         document = self.document
         self._functions: list[PythonFunction] = []
-        self._scanner, self._function = TaskRunner(self), QComboBox(editable=True)
+        self._scanner, self._function = TaskRunner(self), suggesting_box()
         self._function.setObjectName("model.function")
         self._function.activated.connect(self._store_function)
         if editor := self._function.lineEdit():

@@ -14,7 +14,8 @@ from engine.adapters.rules import Reading
 from engine.adapters.run_files import STDERR, STDOUT
 from engine.common.numbers import counted, duration
 from engine.execution.trial import Trial
-from gui.pages.simulator.listing.pane import FilePane, tool_button
+from gui.pages.simulator.controls import tool_button
+from gui.pages.simulator.listing.pane import FilePane
 from gui.pages.simulator.listing.rows import LONGEST_SHOWN, Mark, Row, Selection
 from gui.pages.simulator.trials import Trials
 from gui.widgets.basic import label, restyle, show_text, tooltip
@@ -70,6 +71,9 @@ class ResultsPane(FilePane):
 
     def show_trial_of(self, tried: tuple[Rule, Reading] | None) -> None:
         """Mark what a rule that is being edited reads."""
+        if self._tried and not tried and self.lines and self._tried[0].file == self.file_name:
+            last = self._tried[1]  # the keyboard carries on from there
+            self.view.selection = self.view.selection or Selection(last.line, last.line, last.start, last.start)
         self._tried = tried
         if tried:
             self.view.select(None)

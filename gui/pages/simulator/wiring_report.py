@@ -9,7 +9,7 @@ from engine.common.charts import with_unit
 from engine.common.numbers import counted
 from engine.execution.wiring import Wiring
 from engine.reports.blocks import Table
-from gui.pages.simulator.listing.pane import tool_button
+from gui.pages.simulator.controls import tool_button
 from gui.pages.simulator.trials import Trials
 from gui.widgets.basic import clear, column, label, panel, row, scrolling, show_text
 from gui.widgets.table import TableView

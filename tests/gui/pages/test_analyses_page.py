@@ -63,3 +63,10 @@ def test_the_table_follows_the_runs_at_once_and_says_what_is_running(app):
     assert cell(app, "Time").endswith(("min", "h"))
     app.window.run_bar.jobs.setValue(1000)
     assert cell(app, "Time").endswith(" s")
+
+
+def test_run_goes_to_the_field_of_the_analysis_that_is_wrong(app):
+    app.open(SUM | {"analyses": [{"name": "a", "method": "qpem"}, {"name": "b", "method": "qpem", "r": 1}]})
+    app.click("Run")
+    app.wait(lambda: app.window.focusWidget().objectName() == "analyses.1.r")
+    assert app.page.table.currentIndex().row() == 1

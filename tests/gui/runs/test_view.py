@@ -1,10 +1,13 @@
 import csv
 
+import numpy as np
 from PySide6.QtCore import QObject, QPoint, QUrl, Slot
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton
 
+from engine.execution import RunTable, StoredRun
+from gui.runs.listing import Query, list_runs
 from tests.gui.pointing import LEFT, pick, press
 from tests.support import normals, using
 
@@ -81,3 +84,12 @@ def test_runs_are_listed_sorted_filtered_exported_and_retried(app):
     pick(app, "Which runs", "Successful")
     assert len(column(table, "y")) == 8
     assert "Retry failed runs" not in [each.text() for each in app.page.findChildren(QPushButton) if each.isVisible()]
+
+
+def test_a_column_has_the_digits_that_tell_its_values_apart():
+    runs = [StoredRun(number, "ok", True, False, "", "", None, 1.0, 1.0, "a") for number in (1, 2)]
+    table = RunTable(runs, ("x",), ("y",), np.array([[0.5], [1 / 3]]), np.array([[1000000.00101], [1000000.00097]]))
+    listing = list_runs(table, Query("current", "1 > 0", 2, False), lambda _: "m")
+    shown = {each.title: [each.text(each.value(row)) for row in listing.rows] for each in listing.columns}
+    assert shown["y (m)"] == ["1000000.00097", "1000000.00101"]
+    assert shown["x (m)"] == ["0.333333", "0.5"]

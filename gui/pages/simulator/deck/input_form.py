@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from engine.adapters.authoring.decks import value_of
 from engine.adapters.authoring.lines import Lines
@@ -13,6 +13,7 @@ from engine.common.numbers import parse_typed
 from engine.common.schema import Data
 from engine.study.trying import valid_inputs
 from gui.document import Document
+from gui.pages.simulator.controls import suggesting_box
 from gui.pages.simulator.deck.new_input import (
     WIDEN,
     alone,
@@ -132,8 +133,7 @@ class InputForm(_PlaceholderForm):
         self._measure = Choice({"cov": "% of mean", "std": "Std. dev."})
         self._measure.setToolTip(tooltip("The standard deviation: in per cent of the mean (the CoV), or as it is."))
         self._measure.select("cov" if self._value else "std")
-        self._scatter = QComboBox(editable=True)
-        self._scatter.addItems(["2", "5", "10", "15", "20", "25", "30"])
+        self._scatter = suggesting_box(["2", "5", "10", "15", "20", "25", "30"])
         self._scatter.setEditText(last.cov_percent if self._value else "")
         self._minus = QCheckBox("Positive, and written with a minus sign")
         self._scatter_is_guess, self._meaning = True, label(role="muted")

@@ -20,8 +20,9 @@ from engine.common.schema import Data
 from engine.project.locations import with_value
 from engine.study.trying import valid_inputs
 from gui.document import Document
+from gui.pages.simulator.controls import tool_button
 from gui.pages.simulator.deck.text_dialog import TextDialog
-from gui.pages.simulator.listing.pane import FilePane, tool_button
+from gui.pages.simulator.listing.pane import FilePane
 from gui.pages.simulator.listing.rows import LONGEST_SHOWN, Mark, Row, Selection, nearest
 from gui.tasks import TaskRunner
 from gui.template_versions import TemplateVersions

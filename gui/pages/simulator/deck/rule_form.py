@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QSpinBox
+from PySide6.QtWidgets import QPlainTextEdit, QSpinBox
 
 from engine.adapters.authoring.lines import Lines
 from engine.adapters.authoring.naming import free_name, proposed_name
@@ -15,6 +15,7 @@ from engine.common.errors import InputError
 from engine.common.monitor import Monitor
 from engine.common.numbers import counted
 from engine.common.schema import Data
+from gui.pages.simulator.controls import suggesting_box
 from gui.pages.simulator.deck.pick_form import PickForm, captioned, text_box
 from gui.pages.simulator.deck.rule_keys import LARGEST_COUNT, RuleFields, checked_output
 from gui.pages.simulator.edits import with_output
@@ -50,9 +51,7 @@ class RuleForm(PickForm):
         self._finder, self._reader = TaskRunner(self), TaskRunner(self)
         self._name = text_box(str(self._original.get("name", "")))
         self._unit = text_box(str(self._original.get("unit", "")))
-        self._take, self._file = Choice(_TAKES), QComboBox(editable=True)
-        self._file.addItems(pane.file_names)
-        self._file.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._take, self._file = Choice(_TAKES), suggesting_box(pane.file_names)
         self._after = QPlainTextEdit(placeholderText="the start of the file", tabChangesFocus=True)
         self._after.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self._after.setStyleSheet(LIKE_A_LINE_EDIT)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QStackedWidget, QWidget
 
 from engine.adapters.authoring.lines import Lines
 from gui.pages.simulator.listing.rows import Row, Selection
@@ -13,16 +13,6 @@ from gui.pages.simulator.listing.view import ListingView
 from gui.tasks import TaskRunner
 from gui.theme import icon
 from gui.widgets.basic import button, column, empty_state, label, restyle, row, tooltip
-
-
-def tool_button(symbol: str, name: str, action: Callable[[], object] | None = None) -> QToolButton:
-    widget = QToolButton(autoRaise=True)
-    widget.setIcon(icon(symbol))
-    widget.setAccessibleName(name)
-    widget.setToolTip(tooltip(name))
-    if action:
-        widget.clicked.connect(lambda: action())
-    return widget
 
 
 class FilePane(QFrame):

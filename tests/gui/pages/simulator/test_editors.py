@@ -9,6 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from engine.adapters import adapters
+from gui.pages.simulator.edits import with_program
 from tests.gui.pointing import LEFT, press
 from tests.support import formula_project, moments, variable
 
@@ -144,3 +145,10 @@ def test_points_go_out_and_results_come_back_in_instalments(app):
     assert "Nothing was stored" in app.text()
     bring(points, 0, "Replace")
     assert answer_after_running(app) == pytest.approx(MARGIN)
+
+
+def test_choosing_another_script_keeps_the_interpreter_and_the_arguments(folder):
+    data = {"model": {"adapter": "command", "steps": [["my python", "old.py", "-v"], ["post"]]}}
+    (folder / "new.py").touch()
+    model = with_program(data, folder / "p.svine", folder / "new.py", ["deck"])["model"]
+    assert (model["steps"], model["files"]) == ([["my python", "new.py", "-v"], ["post"]], ["new.py"])

@@ -1,7 +1,6 @@
 """Wrapping real solvers in the real window."""
 
 import subprocess
-import sys
 
 import psutil
 import pytest
@@ -10,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPlainTextEdit
 
 from gui.pages.inputs.renaming import with_templates_renamed
-from tests.gui.pointing import click_on, drag, pick, place_of, plain_truss_deck, press
+from tests.gui.pointing import ECHO, click_on, drag, echoing_solver, open_deck, pick, place_of, plain_truss_deck, press
 from tests.support import command_line, example_data, moments, require, variable
 
 BEAM = """\
@@ -25,22 +24,6 @@ BEAM = """\
       WRITE(2, '(/A,F6.0)') ' REACTION =', Q * SPAN / 2
       END
 """
-ECHO = "print('U =', open('deck.txt').read().split()[-1])"
-
-
-def open_deck(app, name, content):
-    (app.folder / name).write_bytes(content)
-    app.go("simulator")
-    app.answer(app.folder / name)
-    press(app, "Open a deck")
-    return app.page.editor
-
-
-def echoing_solver(app, deck=b"load = 12.5\n", script=ECHO):
-    editor = open_deck(app, "deck.txt", deck)
-    app.type("Command", f'"{sys.executable}" -c "{script}"')
-    app.settle()
-    return editor
 
 
 def result(app):

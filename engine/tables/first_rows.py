@@ -34,7 +34,9 @@ def counts_the_rest(rows: list[Row], columns: ValueColumns) -> bool:
 
 
 def stands_alone(rows: list[Row], columns: ValueColumns) -> bool:
-    """Whether the first row has a blank one under it, and a number unlike those that follow."""
+    """Whether the first row has no label, a blank row under it, and a number unlike those that follow."""
+    if holds(rows[0].cells[0]) is Holds.TEXT:
+        return False
     return _is_set_apart(rows, columns) and any(_is_far_from_the_rest(rows, place) for place in columns)
 
 

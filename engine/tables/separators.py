@@ -75,7 +75,7 @@ def detect_separator(lines: list[str], options: TableOptions, findings: Findings
     if commas := trials.get("comma"):
         if _could_be_one_column(commas):
             has_blanks = 2 * len(spaces.split_rows) > max(with_values, len(commas.split_rows))
-            if has_blanks and not _is_one_spaced_column(sample, spaces, findings):
+            if has_blanks and spaces.digits >= commas.digits and not _is_one_spaced_column(sample, spaces, findings):
                 return "space"
             return _comma_or_one_column(commas, _starts_under_a_gap(commas, lines), options, findings)
         if _commas_read_better(commas, spaces, with_values):

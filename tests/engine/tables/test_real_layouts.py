@@ -94,6 +94,11 @@ CLEAR = {
         "n q Soil\n34 25,5 clay\n26 445,5 clay\n3 234,5 peat",
         {"n": [34, 26, 3], "q": [25.5, 445.5, 234.5]},
     ),
+    "quoted thousands and a blank after the comma": (
+        '"a", "b"\n"18 749", "37"\n"60 661", "8"',
+        {"a": [18749, 60661], "b": [37, 8]},
+    ),
+    "a blank row under the first sample": ("n,F\nC1,1200\n\nC2,945\nC3,855\nC4,910", {"F": [1200, 945, 855, 910]}),
     "three decimals in plain CSV": ("a,b\n1.200,2\n1.350,3", {"a": [1.2, 1.35], "b": [2, 3]}),
 }
 

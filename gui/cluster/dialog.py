@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QListWidget, QWidget
 
 from engine.common.errors import InputError, SigmavineError
@@ -36,6 +36,7 @@ class ClusterDialog(QDialog):
         self._list = QListWidget()
         self._list.setAccessibleName("Clusters")
         self._list.setMinimumWidth(150)
+        self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)  # long names get an ellipsis
         self._name, self._kind = QLineEdit(), Choice(_KINDS)
         self._form = QFormLayout()
         for title, editor in (("Name", self._name), ("Kind", self._kind)):

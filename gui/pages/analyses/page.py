@@ -154,6 +154,7 @@ class AnalysesPage(Page):
         if index >= 0:
             self.selected = index
             self._show_editor()
+            self._banner_timer.start()  # other problems are beside their fields now
 
     def _pick(self) -> None:
         picker = MethodPicker(self, self.document.study, self._pace)

@@ -6,6 +6,7 @@ from typing import ClassVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from engine.adapters.authoring.commands import steps_of
 from engine.common.errors import Location, Problem
 from gui.pages.simulator.outputs_panel import OutputsPanel
 from gui.pages.simulator.trials import Trials
@@ -15,12 +16,13 @@ from gui.workspace import Workspace
 class ModelEditor(QWidget):
     """Made anew when the kind of model changes. `purpose`, `invitation` and `symbol` make its tile in the chooser."""
 
-    progressed = Signal()  # `next_step` may be another, although the project is the same
+    progressed = Signal()  # the next step or what is on view has changed, although the project has not
 
     adapter: ClassVar[str]
     purpose: ClassVar[str] = "A kind of model that another installed package adds."
     invitation: ClassVar[str] = ""
     symbol: ClassVar[str] = "puzzle-outline"
+    asks_for_command: ClassVar[bool] = False
     output_source: ClassVar[str | None] = "the model"  # for the table of outputs; None if rules read them
 
     def __init__(self, workspace: Workspace) -> None:
@@ -65,7 +67,9 @@ class ModelEditor(QWidget):
         return "The model is ready. Review the Inputs, then press Run." if trials.wiring else ""
 
     def shows_problem(self, problem: Problem) -> bool:
-        return self.outputs.shows_problem(problem)
+        """Having no command yet is a stage of the work, which `next_step` speaks of."""
+        is_missing = problem.location == ("model", "command") and not steps_of(self.document.get(("model",), {}))
+        return (is_missing and self.asks_for_command) or self.outputs.shows_problem(problem)
 
     def take_file(self, path: Path) -> bool:
         return False

@@ -41,7 +41,8 @@ class LinesField(QPlainTextEdit):
             self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
             self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
             self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-            self.blockCountChanged.connect(self.updateGeometry)
+            self.blockCountChanged.connect(self._fit)
+            self._fit()
         self._load()
         self.textChanged.connect(self._edited)
         document.changed.connect(self._load)
@@ -69,6 +70,14 @@ class LinesField(QPlainTextEdit):
 
     def minimumSizeHint(self) -> QSize:
         return QSize(120, self.sizeHint().height()) if self._most_lines else super().minimumSizeHint()
+
+    def _fit(self) -> None:
+        """A line with Chinese letters is a little taller than the font says, which is no reason to scroll."""
+        policy = Qt.ScrollBarPolicy
+        self.setVerticalScrollBarPolicy(
+            policy.ScrollBarAlwaysOn if self.blockCount() > self._most_lines else policy.ScrollBarAlwaysOff
+        )
+        self.updateGeometry()
 
     @property
     def _typed(self) -> str:

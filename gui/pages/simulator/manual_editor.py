@@ -1,7 +1,9 @@
 """A model that the user runs elsewhere: the points go out as a table, and come back with results."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtWidgets import QWidget
 
@@ -16,10 +18,11 @@ from gui.pages.simulator.settings_form import add_model_keys
 from gui.runs import RunsView
 from gui.tasks import TaskRunner
 from gui.widgets.basic import STRETCH, button, card, column, label, row, show_text
-from gui.widgets.dialogs import ask, choose_file, choose_target
+from gui.widgets.dialogs import ask, choose_file, choose_target, tell
 from gui.widgets.form import Form
 from gui.workspace import Workspace
 
+T = TypeVar("T")
 _TABLES = "Tables (*.csv *.txt *.tsv *.xlsx *.xls *.ods);;All files (*)"
 
 
@@ -34,7 +37,6 @@ class ManualEditor(ModelEditor):
         super().__init__(workspace)
         self._runner, self._outcome = TaskRunner(self), label()
         self._runner.failed.connect(lambda why: show_text(self._outcome, why[:700], "error"))
-        self._runner.busy_changed.connect(self._enable_buttons)
         self._export = button("Export points…", self._choose_target, "table-arrow-right")
         self._import = button("Import results…", self._choose_results, "table-arrow-left")
         self._run = button("Compute the answer", workspace.run, "play-outline")
@@ -90,14 +92,23 @@ class ManualEditor(ModelEditor):
 
     def _enable_buttons(self) -> None:
         for each in (self._export, self._import, self._run):
-            each.setEnabled(not self._runner.busy and bool(self.document.get(("outputs",))))
+            each.setEnabled(bool(self.document.get(("outputs",))))
+
+    def _start(self, doing: str, work: Callable[[Monitor], T], on_result: Callable[[T], None]) -> None:
+        """The buttons stay enabled meanwhile, so that the keyboard keeps its place."""
+        if self._runner.busy:
+            tell(self, "The last table is still being worked on.", "Try again in a moment.")
+            return
+        show_text(self._outcome, doing, "muted")
+        self._runner.start(work, on_result)
 
     def _choose_target(self) -> None:
         if self.document.is_draft:
             show_text(self._outcome, "Save the project first (File > Save): it must remember the points.", "warning")
         elif target := choose_target(self, "Export the points", f"{self.document.path.stem} points.csv", "CSV (*.csv)"):
             data, path = self.document.data, self.document.path
-            self._runner.start(
+            self._start(
+                "Placing the points…",
                 lambda monitor: export_points(Study(data, path), target, monitor=monitor),
                 partial(self._exported, target),
             )
@@ -125,7 +136,7 @@ class ManualEditor(ModelEditor):
             except ResultsDiffer as difference:
                 return difference
 
-        self._runner.start(work, partial(self._brought_in, source))
+        self._start(f"Reading {source.name}…", work, partial(self._brought_in, source))
 
     def _brought_in(self, source: Path, outcome: Ingested | ResultsDiffer) -> None:
         if isinstance(outcome, Ingested):

@@ -77,6 +77,7 @@ class SimulatorPage(Page):
         if self.editor:
             remember_splitters(self.editor, str(adapter))
             self.editor.progressed.connect(self._show_next_step)
+            self.editor.progressed.connect(self._banner_timer.start)
             self.editor.trials.runner.busy_changed.connect(self._kinds.setDisabled)
             self.editor.show()
 

@@ -21,6 +21,7 @@ from gui.pages.simulator.wiring_report import WiringReport
 from gui.tasks import TaskRunner
 from gui.widgets.basic import STRETCH, button, card, column, panel, row, scrolling
 from gui.widgets.dialogs import choose_target, tell
+from gui.widgets.fields import ProblemLabel
 from gui.widgets.form import Form
 from gui.workspace import Workspace
 
@@ -61,18 +62,24 @@ class DakotaEditor(ProgramEditor):
     purpose = "An analysis driver that you wrote for Dakota runs unchanged, with params.in and results.out."
     invitation = "Use a driver"
     symbol = "console"
+    asks_for_command = True
     output_source = "the driver's results file, in this order"
 
     def fill_form(self) -> None:
         self._command = command = CommandField(self.document, "python driver.py")
         choose = button("Choose…", command.choose_program)
         hint = "It is called with params.in and results.out added. List its script below, so that each run has it."
-        self.form.add("Driver", panel(row((command, 1), choose, spacing=4)), hint, ("model", "command"))
+        self._problem = ProblemLabel(self.document, None)
+        self.form.add("Driver", panel(column(row((command, 1), choose, spacing=4), self._problem, spacing=2)), hint)
         add_model_keys(self.form, ("files", "parameters_format", "integers"))
         add_model_keys(self.form, without=("command", "files", "parameters_format", "integers"))
 
     def entry(self) -> QWidget:
         return self._command
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._problem.watch(self._command.location if self._command.stored() else None)
 
     def next_step(self) -> str:
         if not steps_of(self.document.get(("model",))):

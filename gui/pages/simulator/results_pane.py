@@ -73,7 +73,7 @@ class ResultsPane(FilePane):
         """Mark what a rule that is being edited reads."""
         if self._tried and not tried and self.lines and self._tried[0].file == self.file_name:
             last = self._tried[1]  # the keyboard carries on from there
-            self.view.selection = self.view.selection or Selection(last.line, last.line, last.start, last.start)
+            self.view.selection = self.view.selection or Selection(last.line, last.line, last.start, last.end)
         self._tried = tried
         if tried:
             self.view.select(None)
@@ -117,7 +117,7 @@ class ResultsPane(FilePane):
             return "No test run yet", f"{advice} Then click the result that you want." if self._pickable else advice
         if trials.failure or self._pickable:
             return "The run printed nothing and wrote no files", ""
-        return "The model works", "Its results are in the table below. It printed nothing and wrote no files."
+        return "The model ran", "Its results are in the table below. It printed nothing and wrote no files."
 
     def _status_text(self) -> str:
         if not (trial := self._trials.trial) or not trial.folder:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 from engine.adapters.authoring.commands import shell_advice, steps_of
 from engine.adapters.authoring.lines import Lines
 from engine.adapters.authoring.placeholders import DeckLine
-from engine.common.errors import Location, Problem
+from engine.common.errors import Location
 from engine.common.numbers import counted
 from engine.execution.wiring import wiring_runs
 from gui.pages.simulator.deck.input_form import InputForm, LastChoices, PlaceholderForm
@@ -36,6 +36,7 @@ class DeckEditor(ModelEditor):
     )
     invitation = "Open a deck…"
     symbol = "file-document-edit-outline"
+    asks_for_command = True
     output_source = None
 
     def __init__(self, workspace: Workspace) -> None:
@@ -129,10 +130,6 @@ class DeckEditor(ModelEditor):
         cost = f" It takes {counted(wiring_runs(inputs), 'run')}." if inputs else ""
         return f"Step 5 of 5: Check wiring shows whether every input counts.{cost}"
 
-    def shows_problem(self, problem: Problem) -> bool:
-        no_command_yet = problem.location == ("model", "command") and not steps_of(self.document.get(("model",), {}))
-        return no_command_yet or super().shows_problem(problem)
-
     def _show_advice(self) -> None:
         model, is_said = self.document.study.model, self.trials.failure and not self.trials.stale
         obstacles = [each.message for each in model.obstacles()] if model and not is_said else []
@@ -158,6 +155,7 @@ class DeckEditor(ModelEditor):
     def _toggle_settings(self) -> None:
         self._close_form()
         self._stack.setCurrentIndex(self._settings.isChecked())
+        self.progressed.emit()
 
     def _show_panes(self) -> None:
         self._settings.setChecked(False)
@@ -206,12 +204,12 @@ class DeckEditor(ModelEditor):
         self.form = form
         self._settings.setChecked(False)
         self._stack.setCurrentIndex(0)
+        self._wiring.hide()  # first: with the form on view too, the window would grow
+        self.outputs.hide()
         self._bottom.addWidget(form)
         form.closed.connect(self._close_form)
         form.show()
         form.setFocus()
-        self._wiring.hide()
-        self.outputs.hide()
 
     def _close_deck_form(self) -> None:
         if not isinstance(self.form, RuleForm):
@@ -220,8 +218,9 @@ class DeckEditor(ModelEditor):
     def _close_form(self) -> None:
         if form := self.form:
             self.form = None
-            self.outputs.show()
-            if form.isAncestorOf(self.window().focusWidget()):
-                self._opened_from.setFocus()
+            had_keyboard = form.isAncestorOf(self.window().focusWidget())
             form.dispose()
+            self.outputs.show()
+            if had_keyboard:
+                self._opened_from.setFocus()
             self.results.show_trial_of(None)

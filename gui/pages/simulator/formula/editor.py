@@ -36,6 +36,8 @@ class FormulaEditor(ModelEditor):
         self.source, self.names = FormulaEdit(self.document, SOURCE), NameList()
         self._evaluator = TaskRunner(self)
         self._problem, self._outcome = ProblemLabel(self.document, SOURCE), label()
+        for each in (self.source, self.names):
+            each.setMinimumHeight(40)  # a wiring report must not make the window grow
         self.names.chosen.connect(self._insert)
         self.names.ticked.connect(self._set_output)
         functions = button("Functions", lambda: None, "sigma")

@@ -81,7 +81,8 @@ class NameList(QTreeWidget):
         self.clear()
         self._add_group("Lines of the formula", lines)
         self._add_group("Inputs and constants", [_item(*each) for each in list(self._variables.items())[-_MOST_NAMES:]])
-        self.setCurrentIndex(self.model().index(place, 0))
+        if place >= 0:
+            self.setCurrentIndex(self.model().index(place, 0))
         self.verticalScrollBar().setValue(scrolled)
 
     def _add_group(self, title: str, items: list[QTreeWidgetItem]) -> None:

@@ -1,9 +1,12 @@
 """Tab follows the layout. Qt's own order is that of creation, which puts the fields of a rebuilt form last."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QSplitter, QStackedLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QSplitter, QTabWidget, QWidget
+
+_DIRECT = Qt.FindChildOption.FindDirectChildrenOnly
 
 
 def move_focus(top: QWidget, forward: bool) -> None:
@@ -39,18 +42,17 @@ def _parts(widget: QWidget) -> list[QWidget]:
     elif isinstance(widget, QScrollArea):
         parts = [widget.widget()]
     elif layout := widget.layout():
-        parts = list(_laid_out(layout))
+        parts = list(_laid_out(layout, widget.findChildren(QWidget, options=_DIRECT)))
     return [part for part in parts if part is not None]
 
 
-def _laid_out(layout: QLayout) -> Iterator[QWidget]:
-    places = list(range(layout.count()))
-    if isinstance(layout, QGridLayout):
-        places.sort(key=layout.getItemPosition)  # type: ignore[arg-type]
-    elif isinstance(layout, QStackedLayout):
-        places = [layout.currentIndex()]
-    for item in filter(None, map(layout.itemAt, places)):
-        if widget := item.widget():
-            yield widget
-        elif inner := item.layout():
-            yield from _laid_out(inner)
+def _laid_out(layout: QLayout, children: list[QWidget]) -> Iterator[QWidget]:
+    """Not by `itemAt`: PySide keeps the wrapper of an item that Qt deletes, and crashes when its address is reused."""
+    parts: list[QWidget | QLayout] = [*children, *layout.findChildren(QLayout, options=_DIRECT)]
+    by_place = {place: part for part in parts if (place := layout.indexOf(part)) >= 0}
+    key: Any = layout.getItemPosition if isinstance(layout, QGridLayout) else None
+    for part in map(by_place.get, sorted(by_place, key=key)):
+        if isinstance(part, QLayout):
+            yield from _laid_out(part, children)
+        elif part is not None:
+            yield part

@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 import pytest
+import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QWidget, QWidgetItem
 
 from engine.common.charts import Chart, Series
 from gui.plots.chart_view import ChartView
@@ -14,6 +15,12 @@ from gui.theme import apply_theme
 from gui.widgets.basic import button
 from tests.gui.inspection import SMALL_SCREEN, controls, faults, tab_round
 from tests.support import formula_project, normals
+
+
+def missed_by_tab(window):
+    wanted = controls(window.centralWidget())  # beforehand: coming to a table enables its buttons
+    visited = tab_round(window) or ()
+    return [each.accessibleName() or each.text() for each in wanted if each not in visited]
 
 
 def test_the_inspection_finds_faults(qtbot):
@@ -35,12 +42,12 @@ def test_every_page_and_tab_fits_a_small_screen(app, theme, example):
     for step in STEPS:
         app.go(step.name)
         assert not faults(app.window), step.name
-        assert set(tab_round(app.window) or ()) >= set(controls(app.window.centralWidget())), step.name
+        assert not missed_by_tab(app.window), step.name
     bar = app.page.tabs.bar
     for title in (bar.tabText(at) for at in range(bar.count()) if bar.isVisible() and bar.isTabVisible(at)):
         app.tab(title)
         assert not faults(app.window), title
-        assert set(tab_round(app.window) or ()) >= set(controls(app.page)), title
+        assert not missed_by_tab(app.window), title
 
 
 def test_a_control_that_is_made_later_takes_its_place_in_the_tab_order(app):
@@ -54,6 +61,13 @@ def test_a_control_that_is_made_later_takes_its_place_in_the_tab_order(app):
         "Run now",
         "Run",
     ]
+
+
+def test_tab_leaves_no_wrappers_of_layout_items_behind(app):
+    app.go("inputs")
+    tab_round(app.window)
+    items = [each for each in shiboken6.getAllValidWrappers() if isinstance(each, QWidgetItem)]
+    assert all(map(shiboken6.ownedByPython, items))
 
 
 def test_a_second_enter_does_not_start_the_runs(app):

@@ -10,6 +10,7 @@ from engine.tables.table import Findings, Texts, blocks_of
 MARKS: dict[Decimal, str] = {"point": ".", "comma": ","}
 # Spreadsheets pair these when they save CSV. Between tabs or blanks, and in one column, they write either mark.
 _GOES_WITH: dict[str, Decimal] = {"comma": "point", "semicolon": "comma"}
+_FEWEST_TO_JUDGE = 3
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Evidence:
     by_grouping: dict[Decimal, str] = field(default_factory=dict)  # 1.234.567 counts only where nothing else does
     open_cell: str = ""
     has_hundreds: bool = False  # beside 1,200 they suggest thousands: 950 is closer to 1200 than to 1.2
+    is_round: bool = False  # most end in 0, as rounded thousands do and measured thousandths do not
 
 
 def weigh(cells: Texts) -> Evidence:
@@ -35,6 +37,9 @@ def weigh(cells: Texts) -> Evidence:
                 examples += [found[1]] if (found := re.search(rf"\n([-+−]?0{mark}.*)", f"\n{text}")) else []
         for cell in examples:
             _weigh_cell(cell, evidence)
+    if evidence.open_cell:
+        ends = re.findall(r"\.\d\d(\d)(?!\d)", "\n".join(next(blocks_of(cells))))
+        evidence.is_round = len(ends) < _FEWEST_TO_JUDGE or 2 * ends.count("0") >= len(ends)
     # A spreadsheet that expects decimal commas turns 1.234567 into 1.234.567, and leaves 0.75 beside it as it is.
     evidence.proofs = evidence.proofs or evidence.by_grouping
     return evidence
@@ -83,15 +88,18 @@ def choose_decimals(
 
 
 def _settle(evidence: Evidence, proven: set[Decimal], place: int, name: str, findings: Findings) -> Decimal:
-    """For a column that proves nothing itself: by the other columns, by a CSV file's separator, or else by asking."""
+    """For a column that proves nothing itself: by the other columns, by the file's custom, or else by asking."""
     cell = evidence.open_cell
     as_decimal: Decimal = "point" if "." in cell else "comma"
     by_size = other(as_decimal) if evidence.has_hundreds else as_decimal
     likeliest = next(iter(proven)) if len(proven) == 1 else by_size
-    by_separator = _GOES_WITH.get(findings.detected.get("separator", ""))
+    separator = findings.detected.get("separator", "")
+    by_separator = _GOES_WITH.get(separator)
+    if separator and not by_separator and as_decimal == "point" and not evidence.is_round:
+        by_separator = "point"  # programs write three decimals far more often than people group every number
     readings = {decimal: f"{number_in(cell, decimal):g}" for decimal in MARKS}
     if len(proven) == 1 or (not proven and by_size == by_separator):
-        if likeliest != as_decimal or (not proven and likeliest == "comma"):
+        if likeliest != as_decimal or (not proven and separator != "comma"):
             doubt = "" if proven else f" If it means {readings[other(likeliest)]}, change the decimal mark."
             findings.notes.append(f'In column "{name}", "{cell}" is read as {readings[likeliest]}.{doubt}')
         return likeliest

@@ -21,6 +21,7 @@ _TOUCHING = re.compile(r"([EeDd][+-]\d{2,3})(?=-\d?\.\d)")  # a full Fortran fie
 _COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]{3}|\d)|//|%|!)+")
 _AFTER_THE_VALUES = re.compile(r"(?<=\d)(?:;\s*|\s+[#!] .*)$")
 _THOUSANDS = re.compile(r"(?<!\S)-?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?(?!\S)")
+_LONE_SIGN = re.compile(r"(?<!\S)([-+−]) (?=\.?\d)")
 _NAME_AND_UNIT = re.compile(r"[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _NOT_NUMERIC = str.maketrans("", "", "0123456789.,+-eEdD \t")
@@ -44,6 +45,10 @@ def spaced_rows(
         lines = [
             _with_thousands_joined(line) if count.values else line for line, count in zip(lines, counts, strict=True)
         ]
+        counts = _counts(lines, monitor)
+    if _signs_stand_apart(lines, data):
+        findings.notes.append('A sign that stands apart, as in "- 1.5", is read as part of its number.')
+        lines = [_LONE_SIGN.sub(r" \1", line) for line in lines]
         counts = _counts(lines, monitor)
     widths = {counts[index].words for index in data}
     ragged = len(widths) > 1 or (given is None and _labels_hide_gaps(lines, counts, data, monitor))
@@ -168,11 +173,28 @@ def _spaced_thousands(lines: list[str], data: list[int]) -> str:
     is_numbered = all(line.split()[0] == str(number) for number, line in enumerate(sample, 1))
     if len(widths) > 1 or (is_numbered and example.start() == 0):
         return ""
-    above = next((line.strip() for line in reversed(lines[: data[0]]) if line.strip()), "")
-    names = phrases if len(phrases := _WIDE_GAP.split(above)) > 1 else _NAME_AND_UNIT.findall(above)
+    above = _line_above(lines, data)
     ragged = len({len(words_of(line)) for line in sample}) > 1
-    by_wide_gaps = ragged and len(phrases) == 1 and {len(_WIDE_GAP.split(line)) for line in sample} == widths
-    return example[0] if widths != {1} and ({len(names)} == widths or by_wide_gaps) else ""
+    by_wide_gaps = ragged and not _WIDE_GAP.search(above) and {len(_WIDE_GAP.split(line)) for line in sample} == widths
+    return example[0] if widths != {1} and ({len(_names_in(above))} == widths or by_wide_gaps) else ""
+
+
+def _signs_stand_apart(lines: list[str], data: list[int]) -> bool:
+    """Whether the dash in "- 1.5" is a sign and no empty cell: only so do the lines fit each other or the header."""
+    sample = [lines[index] for index in data[:1000]]
+    if not any(map(_LONE_SIGN.search, sample)):
+        return False
+    apart = {len(_phrases_of(line)) for line in sample}
+    joined = {len(_phrases_of(_LONE_SIGN.sub(r" \1", line))) for line in sample}
+    return len(joined) == 1 and (len(apart) > 1 or joined == {len(_names_in(_line_above(lines, data)))})
+
+
+def _line_above(lines: list[str], data: list[int]) -> str:
+    return next((line.strip() for line in reversed(lines[: data[0]]) if line.strip()), "")
+
+
+def _names_in(header: str) -> list[str]:
+    return phrases if len(phrases := _WIDE_GAP.split(header)) > 1 else _NAME_AND_UNIT.findall(header)
 
 
 def _phrases_of(line: str) -> list[str]:

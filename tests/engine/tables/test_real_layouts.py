@@ -99,6 +99,13 @@ CLEAR = {
         {"a": [18749, 60661], "b": [37, 8]},
     ),
     "a blank row under the first sample": ("n,F\nC1,1200\n\nC2,945\nC3,855\nC4,910", {"F": [1200, 945, 855, 910]}),
+    "three measured decimals between tabs": (
+        "a\tb\n35.641\t2\n27.530\t3\n31.208\t5",
+        {"a": [35.641, 27.53, 31.208], "b": [2, 3, 5]},
+    ),
+    "signs set apart": ("x      y\n1.5  - 2.5\n2.5    3.5\n3.5  - 4.5", {"x": [1.5, 2.5, 3.5], "y": [-2.5, 3.5, -4.5]}),
+    "every sign set apart": ("x      y\n1.5  - 2.5\n2.5  - 3.5", {"x": [1.5, 2.5], "y": [-2.5, -3.5]}),
+    "a dash for no value is no sign": ("x y\n- 2.5\n2.5 3.5\n1.5 4.5", {"x": [None, 2.5, 1.5], "y": [2.5, 3.5, 4.5]}),
     "three decimals in plain CSV": ("a,b\n1.200,2\n1.350,3", {"a": [1.2, 1.35], "b": [2, 3]}),
 }
 

@@ -9,6 +9,7 @@ from pydantic import Field, StringConstraints
 from threadpoolctl import threadpool_limits
 
 from engine.methods.base import EVENT_HELP, Context, Cost, Method, Options, Seed
+from engine.methods.reliability.extrapolation import extrapolation_warnings
 from engine.methods.reliability.limit_state import LimitState
 from engine.methods.results import Findings
 
@@ -62,7 +63,8 @@ class ReliabilityMethod(Method[OptionsT]):
         with threadpool_limits(1), np.errstate(all="ignore"):
             findings = self.solve(limit)
         details = [*findings.details, limit.cloud.detail()]
-        return replace(findings, warnings=[*findings.warnings, *limit.warnings()], details=details)
+        remote = extrapolation_warnings(findings.reliability, self.inputs) if findings.reliability else []
+        return replace(findings, warnings=[*findings.warnings, *limit.warnings(), *remote], details=details)
 
     @abstractmethod
     def solve(self, limit: LimitState) -> Findings: ...

@@ -21,6 +21,7 @@ from engine.methods.reliability.geometry import LimitPoint, length
 from engine.methods.reliability.limit_state import LimitState
 from engine.methods.reliability.mixture import fitted_mixture
 from engine.methods.reliability.predictor import Predictor
+from engine.methods.reliability.surprises import FOLLOW_UP, misjudged, nearest_unforeseen, surprise_warning
 from engine.methods.reliability.systems import beyond, significant
 from engine.methods.reliability.weighted import WeightedSample
 from engine.methods.results import Findings, Notice, Reliability
@@ -67,6 +68,7 @@ class _Learning:
         self._rng, self._predictor = np.random.default_rng(options.seed), Predictor(limit)
         self._z, self._margins = np.empty((0, self._n)), np.empty(0)
         self._y = np.empty((0, len(limit.context.outputs)))
+        self._surprised = False
 
     def findings(self) -> Findings:
         self._start()
@@ -89,6 +91,7 @@ class _Learning:
         limit.publish(estimate)
         reliability, diagnosis = self._diagnosed(estimate, assessment.side, sample)
         notices = [plateau_warning()] if self._is_stepped else []
+        notices += [surprise_warning()] * self._surprised
         if not converged or (estimate.cov or 0) > self._target:
             message = (
                 f"After {counted(limit.runs, 'run')} the surrogate had not settled to the target precision, and the "
@@ -166,7 +169,9 @@ class _Learning:
             exploring = count // 4
             if met and explorations < 2:  # enough, in two batches, to look along every axis
                 explorations, count, exploring = explorations + 1, count // 2 + survey, survey
-            self._run(self._next_points(found, count, exploring))
+            z = self._next_points(found, count, exploring)[: limit.left]
+            if self._heed_surprise(z, self._run(z), found.side):
+                agreeing = 0
 
     def _unreached(self) -> AnalysisError:
         if self._limit.one_sided and self._limit.left:
@@ -184,6 +189,19 @@ class _Learning:
         near = instructive_points(self._predictor, assessment, count - exploring, self._z[~self._good], self._rng)
         far = exploring_points(self._predictor, assessment.side, self._z, radius, exploring, self._rng)
         return np.vstack([near, far])
+
+    def _heed_surprise(self, z: Array, margins: Array, side: float) -> bool:
+        """Whether new runs show a region that the surrogate did not know, or that it still misjudges after one.
+
+        Further runs find how far in a new region reaches.
+        """
+        usual = float(np.median(np.abs(self._margins[self._good][: _first_runs(self._n)])))
+        forecast = self._predictor.predict(z)
+        wrong = misjudged(margins, forecast, usual)
+        if (surprise := nearest_unforeseen(z[wrong], side * forecast.margins[wrong], usual)) is not None:
+            self._surprised = True
+            self._run(np.outer(FOLLOW_UP, surprise))
+        return self._surprised and bool(wrong.any())
 
     def _doubt(self, assessment: Assessment) -> float:
         """The share of the rare side that lies among failed runs: the two runs nearest to it both failed."""

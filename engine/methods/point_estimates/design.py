@@ -15,9 +15,11 @@ from engine.methods.base import Context, Method, OptionalEvent, Options, Options
 from engine.methods.covariance import covariance_details
 from engine.methods.johnson.findings import edge_warnings, event_probability, no_probability, with_curves
 from engine.methods.moments import standardised, summary_of
-from engine.methods.physical_ranges import Ranges, known_point_cautions, ranges_at_risk
+from engine.methods.physical_ranges import MOST_VALUES_CHECKED, Ranges, known_point_cautions, ranges_at_risk
+from engine.methods.point_estimates.missed_inputs import missed_input_warnings
 from engine.methods.point_estimates.rounding import rounding_warnings
 from engine.methods.results import AnalysisResult, Detail, Estimate, Findings, Notice, OutputSummary, Reliability
+from engine.methods.tails import missing_moment_warnings
 
 MOST_POINTS = 1_100_000
 _BATCH_VALUES = 2**18
@@ -119,10 +121,16 @@ class PointEstimate(Method[OptionsT]):
         if context.slow:  # a formula's results are never rounded
             for (name, summary), values in zip(outputs.items(), y.T, strict=True):
                 warnings += rounding_warnings(name, summary, values, design.weights)
+        warnings += missing_moment_warnings(self.inputs) or self._input_warnings(design)
         found = with_curves(outputs, context.monitor)
         covariance = covariance_details(outputs, y, design.weights, context.monitor)
         details = [Stability(factor=design.stability, finds_shape=self.finds_shape), *found.details, *covariance]
         return replace(found, reliability=reliability, warnings=[*found.warnings, *warnings], details=details)
+
+    def _input_warnings(self, design: Design) -> list[Notice]:
+        if not 1 < len(design.weights) <= MOST_VALUES_CHECKED // self.inputs.dimension:
+            return []
+        return missed_input_warnings(self.inputs, weighted_moments(design.points(slice(None)), design.weights))
 
     def _probability(self, context: Context, design: Design, y: Array) -> tuple[Reliability | None, list[Notice]]:
         """The event's margin is treated as one more output, so any comparison will do."""

@@ -24,11 +24,12 @@ from engine.methods.physical_ranges import (
     random_point_cautions,
     ranges_at_risk,
 )
-from engine.methods.results import Estimate, Findings, Notice, OutputSummary
+from engine.methods.results import Estimate, Findings, OutputSummary
 from engine.methods.sampling.bootstrap import bca_intervals
 from engine.methods.sampling.empirical import counted_probability, probability_warnings, with_distribution
 from engine.methods.sampling.ranks import RankedRuns, Ranking
 from engine.methods.sampling.tally import Tally
+from engine.methods.tails import missing_moment_warnings, sample_tail_warnings
 
 Draw = Callable[[], Array]
 """Makes one batch of standard normal points, in any thread."""
@@ -153,12 +154,12 @@ class Sampler(Method[SamplingOptions]):
     def _findings(self, context: Context, total: Tally, kept: Array) -> Findings:
         estimate = self._estimate(context, total, self.options.samples)
         good = kept[~np.isnan(kept[:, 0])]
-        outputs, rankings = {}, {}
+        outputs, rankings, warnings = {}, {}, missing_moment_warnings(self.inputs)
         for (name, summary), values in zip(estimate.outputs.items(), good.T, strict=True):
             ordered = np.sort(values)
             outputs[name] = with_distribution(self._bootstrapped(context, summary, values), ordered)
             rankings[name] = Ranking.of(ordered)
-        warnings = [each for name in outputs for each in _tail_warnings(name, outputs[name], total.count)]
+            warnings += sample_tail_warnings(name, outputs[name], ordered, total.count)
         if context.event:
             warnings += probability_warnings(total.hits, total.count, self.options.samples - total.count)
         ranked = RankedRuns(failed=len(kept) - len(good), outputs=rankings)
@@ -178,13 +179,3 @@ def _checkpoints(samples: int) -> list[int]:
     """Run counts at which to publish an estimate: four for each doubling, evenly spaced on a log axis."""
     steps = range(12, math.ceil(4 * math.log2(samples)))
     return sorted({round(2 ** (step / 4)) for step in steps} | {samples})
-
-
-def _tail_warnings(name: str, summary: OutputSummary, count: int) -> list[Notice]:
-    if summary.kurtosis is None or summary.kurtosis < 6 or (summary.half_width("kurtosis") or 0) < summary.kurtosis / 3:
-        return []
-    message = (
-        f'A few extreme runs out of {count:,} dominate the spread of "{name}". Its standard deviation, skewness and '
-        "kurtosis may lie above their intervals. Use more samples, or rely on the quantiles."
-    )
-    return [Notice(code="heavy-tail", message=message, output=name)]

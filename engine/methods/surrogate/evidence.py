@@ -26,6 +26,7 @@ from engine.methods.surrogate.event import event_probability
 from engine.methods.surrogate.integration import INTEGRATION_CAUTION, Density, Integrator, half_width, quantiles_of
 from engine.methods.surrogate.records import Reach, ShareIntervals, SurrogateCheck, Surrogates
 from engine.methods.surrogate.shares import variance_shares
+from engine.methods.tails import missing_moment_warnings
 
 _ROUGH_STD = 0.03  # half-width over the std
 _ROUGH_SKEWNESS = 0.15  # half-width, over the skewness where that exceeds 1
@@ -63,6 +64,7 @@ class Evidence:
     ) -> Findings:
         """`next_step` is the advice for a model that proves too rough. No sensitivity without a `shares_seed`."""
         monitor, summaries, intervals, notices = self.integrator.monitor, self.estimate().outputs, {}, list(warnings)
+        notices += missing_moment_warnings(self.integrator.inputs)
         for name, surrogate in self.surrogates.items():
             monitor.check()
             summaries[name] = _with_distribution(summaries[name], surrogate.assessment)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.common.monitor import Monitor
 from engine.common.numbers import counted
+from engine.common.schema import Data
 from engine.execution import RunTable, retry_failed, stored_runs
 from gui.runs.details import RunDetails
 from gui.runs.listing import KINDS, NO_RUNS, Query, RunListing, are_same, list_runs
@@ -28,6 +29,7 @@ class RunsView(QWidget):
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
         self._runs: RunTable | None = None  # None until they have been read
+        self._listed_for: Data | None = None  # the project, whose units are in the titles
         self._loader, self._lister, self._worker = TaskRunner(self), TaskRunner(self), TaskRunner(self)
         self._reload_timer = QTimer(self, singleShot=True, interval=1000)
         self._reload_timer.timeout.connect(self.reload)
@@ -79,8 +81,8 @@ class RunsView(QWidget):
 
     def _take_runs(self, begun: float, runs: RunTable) -> None:
         self._reload_timer.setInterval(round(1000 * max(1, 10 * (time.monotonic() - begun))))  # leave the study its CPU
-        if runs is not self._runs:
-            self._runs = runs
+        if runs is not self._runs or self._listed_for is not self._document.study.data:
+            self._runs, self._listed_for = runs, self._document.study.data
             self._list()
 
     def _show_unreadable(self, reason: str) -> None:

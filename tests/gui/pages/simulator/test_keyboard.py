@@ -112,3 +112,14 @@ def test_run_opens_the_settings_at_the_one_that_is_wrong(app):
     app.click("Run")
     app.wait(lambda: app.window.focusWidget().objectName() == "model.timeout")
     assert app.window.focusWidget().isVisible()
+
+
+def test_a_form_that_opens_over_a_report_does_not_make_the_window_grow(app):
+    outputs = [{"name": f"y{each}", "file": "stdout.txt"} for each in range(4)]
+    app.open({"format": 1, "inputs": normals(5), "outputs": outputs})
+    echoing_solver(app)
+    press(app, "Check wiring")
+    assert "changes no output" in app.text()
+    size = app.window.size()
+    press(app, "Type a rule")
+    assert app.window.size() == size

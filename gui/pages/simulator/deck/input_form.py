@@ -138,6 +138,7 @@ class InputForm(_PlaceholderForm):
         self._minus = QCheckBox("Positive, and written with a minus sign")
         self._scatter_is_guess, self._meaning = True, label(role="muted")
         self._scatter.editTextChanged.connect(self._accept_scatter)
+        self._scatter.activated.connect(self._accept_scatter)
         self._new_parts = [
             captioned("Name", self._name),
             captioned("Distribution", self._family),
@@ -149,12 +150,7 @@ class InputForm(_PlaceholderForm):
         self.fields.addLayout(row((captioned("Input", self._which), 1), (named, 2), *described, *self.writing))
         self.fields.addLayout(row(self._minus, (self._meaning, 1), spacing=16))
         self._minus.setVisible(self._value < 0)
-        for signal in (
-            self._name.textEdited,
-            self._mean.textEdited,
-            self._measure.activated,
-            self._scatter.editTextChanged,
-        ):
+        for signal in (self._name.textEdited, self._mean.textEdited, self._measure.activated):
             signal.connect(self.review)
         self._which.activated.connect(self._suggest_sign)
         self._family.activated.connect(self._suggest_sign)
@@ -203,6 +199,7 @@ class InputForm(_PlaceholderForm):
 
     def _accept_scatter(self) -> None:
         self._scatter_is_guess = False
+        self.review()
 
     def _suggest_sign(self) -> None:
         if name := self._which.currentData():

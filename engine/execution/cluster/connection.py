@@ -106,10 +106,9 @@ def connected(cluster: Cluster) -> Iterator[tuple[Any, QueueWorkers | None]]:
                 security=_security(cluster) if cluster.uses_tls else None,
             )
         except (OSError, TypeError, ValueError, RuntimeError) as error:
-            cause = str(error.__cause__ or "") or str(error)
             raise AnalysisError(
                 f"Cannot reach the Dask scheduler at {cluster.address or 'this computer'}. Check the address, that the "
-                f"scheduler is running, and any certificates. ({cause})"
+                f"scheduler is running, and any certificates. ({_root_cause(error)})"
             ) from None
         try:
             yield client, queue
@@ -122,6 +121,12 @@ def connected(cluster: Cluster) -> Iterator[tuple[Any, QueueWorkers | None]]:
         raise
     if queue:
         _linger(key, queue)
+
+
+def _root_cause(error: BaseException) -> str:
+    """Dask's outer errors describe its own objects."""
+    inner = error.__cause__ or error.__context__
+    return (_root_cause(inner) if inner else "") or str(error)
 
 
 def count_threads(cluster: Cluster, monitor: Monitor) -> list[int]:

@@ -161,7 +161,7 @@ class _Learning:
             met = found.uncertainty <= self._target and not limit.one_sided
             agreeing, earlier = (agreeing + 1 if steady else 1) if met else 0, probability
             if agreeing >= _AGREEING_FITS or not limit.left:
-                return found, agreeing >= 2
+                return found, agreeing >= _AGREEING_FITS
             if limit.one_sided and limit.runs > _first_runs(self._n) + 60 + 4 * self._n:
                 raise self._unreached()
             if limit.without_result > 12 and self._doubt(found) > 2 * LARGEST_DOUBT:

@@ -56,6 +56,7 @@ def test_a_design_point_beyond_a_kernel_densitys_measurements_is_pointed_out(met
     assert "beyond-data" not in codes(within)
 
 
-def test_a_surprise_in_the_last_batch_keeps_to_the_budget():
-    result = analyse(yield_or_fracture()[0], "kriging-reliability", event="y < 0", seed=2, max_runs=22)
-    assert result.runs == 22 and {"rough-model", "not-converged"} <= set(codes(result))
+@pytest.mark.parametrize(("budget", "warned"), [(22, ["not-converged"]), (28, ["rough-model", "not-converged"])])
+def test_a_budget_that_ends_the_look_for_other_ways_to_fail_is_kept_and_reported(budget, warned):
+    result = analyse(yield_or_fracture()[0], "kriging-reliability", event="y < 0", seed=2, max_runs=budget)
+    assert result.runs == budget and codes(result) == warned

@@ -8,6 +8,7 @@ import sqlite3
 import struct
 import subprocess
 
+import psutil
 import pytest
 
 from engine.common.errors import StorageError
@@ -38,9 +39,11 @@ def test_a_study_killed_at_several_moments_repeats_only_the_runs_in_flight(folde
         wait_until(lambda goal=goal: len(case.starts) >= goal)
         with contextlib.suppress(subprocess.TimeoutExpired):
             program.wait(delays.uniform(0, 0.05))
+        (frozen := psutil.Process(program.pid)).suspend()
+        children = [each.pid for each in frozen.children(recursive=True)]  # a solver may not have signed in yet
         program.kill()
         program.wait()
-        wait_until(lambda: not any(map(alive, case.starts)))
+        wait_until(lambda children=children: not any(map(alive, [*children, *case.starts])))
         stored = len(stored_runs(case.path).runs) - finished_before
         assert len(case.starts) - started_before - stored <= jobs
     resumed = analyse(data, "lhs", case.path, jobs=2, samples=40)

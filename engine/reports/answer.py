@@ -1,5 +1,6 @@
 """One result in words and key figures: the first thing that the window, the terminal and the report show."""
 
+import math
 from dataclasses import replace
 
 from engine.common.charts import with_unit
@@ -88,6 +89,12 @@ def _note(result: AnalysisResult, summary: OutputSummary, key: str) -> str:
     return "no error bar"
 
 
+def usual_spread(summary: OutputSummary) -> float:
+    """What rounds a typical value: the standard deviation, unless a few extremes have blown that up."""
+    central = summary.quantiles.get("0.95", 0) - summary.quantiles.get("0.05", 0)
+    return min(summary.std or 0, central / 2 or math.inf)
+
+
 def moment_number(summary: OutputSummary, key: str) -> Number:
     """Without an interval, the mean is given down to a thousandth of the spread, and the shape to three decimals."""
     fallback = (summary.std or 0) / 100 if key in ("mean", "std") else 0.01
@@ -114,10 +121,8 @@ def _sentence(overview: Overview, result: AnalysisResult, summary: OutputSummary
     unit = f" {overview.unit}" if overview.unit else ""
     if impossible(summary):
         return f"This method cannot describe {overview.output}: its moments are impossible."
-    mean, std = (
-        shown(summary.moment(key), max((summary.std or 0) / 10, summary.half_width(key) or 0))
-        for key in ("mean", "std")
-    )
+    mean = shown(summary.mean, max(usual_spread(summary) / 10, summary.half_width("mean") or 0))
+    std = shown(summary.std, max((summary.std or 0) / 10, summary.half_width("std") or 0))
     opening = f"{overview.output} averages {mean}{unit}"
     if not summary.std:
         return f"{opening}, and did not vary."
@@ -126,7 +131,7 @@ def _sentence(overview: Overview, result: AnalysisResult, summary: OutputSummary
         warning.code == "johnson-edge" and warning.output in ("", overview.output) for warning in result.warnings
     )
     if "0.05" in summary.quantiles and "0.95" in summary.quantiles and not doubtful:
-        low, high = (shown(summary.quantiles[level], summary.std) for level in ("0.05", "0.95"))
+        low, high = (shown(summary.quantiles[level], usual_spread(summary)) for level in ("0.05", "0.95"))
         roughly = "roughly " if JohnsonCurves.key in result.details else ""
         sentence += f" Nine times in ten it lies between {roughly}{low} and {high}{unit}."
     return sentence

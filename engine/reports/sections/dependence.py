@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from engine.common.charts import with_unit
 from engine.methods.results import MOMENTS, AnalysisResult, OutputSummary
-from engine.reports.answer import moment_headers, moment_number
+from engine.reports.answer import moment_headers, moment_number, usual_spread
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.dependence_effect import CRITERIA, verdict
 from engine.reports.distributions import distribution_of
@@ -39,7 +39,7 @@ def _table(overview: Overview, group: Sequence[AnalysisResult]) -> Table:
         headers += [*moment_headers(overview.unit), *(with_unit(each, overview.unit) for each in ("1 %", "99 %"))]
         for row, summary in zip(rows, summaries, strict=True):
             row += [moment_number(summary, key) for key in MOMENTS]
-            row += [Number(summary.quantiles.get(level), summary.std) for level in ("0.01", "0.99")]
+            row += [Number(summary.quantiles.get(level), usual_spread(summary)) for level in ("0.01", "0.99")]
     return Table("", headers, rows).without_empty_columns()
 
 

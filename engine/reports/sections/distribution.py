@@ -7,6 +7,7 @@ from itertools import pairwise
 from engine.common.charts import Chart, Series, with_unit
 from engine.methods.johnson.findings import is_near_the_edge
 from engine.methods.results import QUANTILE_LEVELS, AnalysisResult, OutputSummary
+from engine.reports.answer import usual_spread
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.distributions import Chance, Distribution, FittedCurve, chance_sentence, distribution_of
 from engine.reports.overview import SECTIONS, Overview, Section
@@ -88,7 +89,7 @@ def _with_quantiles(distribution: Distribution) -> OutputSummary:
 
 
 def _quantile(summary: OutputSummary, level: str) -> Number:
-    spread = summary.std or 0
+    spread = usual_spread(summary)
     return Number(summary.quantiles.get(level), min(max(summary.half_width(level) or spread, spread / 100), spread))
 
 

@@ -1,7 +1,13 @@
 from engine.common.charts import Chart, Series
+from engine.common.monitor import Monitor
+from engine.execution import ExecutionSettings
+from engine.reports.answer import answer_blocks
 from engine.reports.blocks import Figure, Number, Table
 from engine.reports.chart_numbers import chart_table
+from engine.reports.overview import Overview
 from engine.reports.paper_tables import fitted
+from engine.study import Study, run_analyses
+from tests.support import formula_project, normals, using
 
 
 def values(table):
@@ -40,3 +46,11 @@ def test_a_table_that_is_wider_than_the_page_comes_in_parts_and_loses_no_column(
 
 def test_a_small_lower_bound_is_not_shown_as_zero():
     assert Figure("", Number(0.0025, 0.0025), interval=(6.3e-6, 0.0138)).caption == "95 %: 6e-6 to 0.0138"
+
+
+def test_a_few_extremes_do_not_round_the_usual_values_away(folder):
+    study = Study(using(formula_project("y = x1 / x2", normals(2)), "sobol", samples=2**16), folder / "p.svine")
+    (result,) = run_analyses(study, [], ExecutionSettings(), Monitor())
+    sentence = answer_blocks(Overview(study, [result], "y"), result)[0].text
+    assert result.outputs["y"].std > 100
+    assert sentence.endswith("between -6.3 and 6.3.")  # Cauchy's 95 % point is 6.31

@@ -105,7 +105,7 @@ class Projects(QObject):
         if not self._may_stop_runs("Saving under another name moves the project's runs, so they must stop first."):
             return False
         path = choose_target(self._window, "Save the project", self._document.path.name, _FILTER)
-        return path is not None and self._save_to(path if path.suffix == SUFFIX else Path(f"{path}{SUFFIX}"))
+        return path is not None and self._save_to(path)
 
     def close(self) -> bool:
         if not self._may_leave():

@@ -1,5 +1,7 @@
 """The few modal boxes: decisions, failures of an action just asked for, and choosing files."""
 
+import os
+import re
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt
@@ -44,15 +46,21 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
 
 
 def choose_target(parent: QWidget, title: str, name: str, filters: str) -> Path | None:
-    """A file to write. `name` is proposed, and a name typed without an ending gets that of the chosen filter."""
+    """A file to write. `name` is proposed, and a name without an ending of `filters` gets the chosen filter's."""
     dialog = QFileDialog(parent, title, str(_last_folder()), filters)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(Path(name).suffix)
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(chosen.rpartition("*.")[2].rstrip(")")))
     dialog.selectFile(Path(name).stem if ";;" in filters else name)
-    accepted = dialog.exec()
+    accepted, ending = dialog.exec(), dialog.defaultSuffix()
     dialog.deleteLater()
-    return _chosen(dialog.selectedFiles()[0]) if accepted else None
+    path = _chosen(dialog.selectedFiles()[0]) if accepted else None
+    if path is None or path.suffix.lower() in re.findall(r"\*(\.\w+)", filters):
+        return path
+    # Qt takes the ".2" of "slope 4.2" for an ending, so it has neither added one nor asked about that file.
+    path = Path(f"{path}.{ending}")
+    is_free = not os.path.lexists(path)
+    return path if is_free or ask(parent, f'Replace "{path.name}"?', "It exists already.", "Replace") else None
 
 
 def _last_folder() -> Path:

@@ -197,9 +197,11 @@ class MainWindow(QMainWindow):
             return
         if not self.workspace.trust.allows_running(self):
             return
-        chosen = [each for name, each in self.document.study.analyses.items() if not names or name in names]
+        from engine.study.cautions import cautions_before_running
+
+        study = self.document.study
         self._cautioner.start(
-            lambda _: [f"{each.name}: {caution}" for each in chosen for caution in each.method.cautions()],
+            lambda _: cautions_before_running(study, names or []),
             partial(self._start_run, self.workspace, names or [], tab),
             self._tell_once,
         )

@@ -50,7 +50,10 @@ def run_named(study: "Study", names: Sequence[str], options: Namespace) -> "list
     from engine.cli.progress import terminal_monitor
     from engine.execution import ExecutionSettings
     from engine.study import run_analyses
+    from engine.study.cautions import angle_cautions
 
+    for caution in angle_cautions(study):
+        print(f"Warning: {caution}", file=sys.stderr)
     for analysis in study.select(names):
         for caution in analysis.method.cautions():
             print(f"Warning for {analysis.name}: {caution}", file=sys.stderr)

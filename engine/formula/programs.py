@@ -5,7 +5,7 @@
 gives NaN, and one that overflows gives infinity; `explain` says why.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Literal, cast
 
 import numpy as np
@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from engine.common.arrays import Array
 from engine.common.errors import AnalysisError, InputError
+from engine.formula.angles import unconverted_angles
 from engine.formula.graph import Graph, Step
 from engine.formula.parser import Parser
+from engine.formula.tokens import Token
 
 Variables = Mapping[str, int | None]
 Values = Mapping[str, Array]
@@ -43,6 +45,10 @@ class Program:
         """Such as "Line 1, column 5: sqrt(-1.2) is undefined."; None if `name` is finite in that run."""
         return self._graph.explain(values, self._results[name], run)
 
+    def unconverted_angles(self, in_degrees: Collection[str]) -> list[tuple[Token, str]]:
+        """The calls that take radians and get one of these variables, each with its name."""
+        return list(unconverted_angles(self._graph, in_degrees))
+
 
 class Expression:
     """One number for each run."""
@@ -57,6 +63,9 @@ class Expression:
 
     def explain(self, values: Values, run: int = 0) -> str | None:
         return self._graph.explain(values, self._result, run)
+
+    def unconverted_angles(self, in_degrees: Collection[str]) -> list[tuple[Token, str]]:
+        return list(unconverted_angles(self._graph, in_degrees))
 
 
 class Event:
@@ -90,6 +99,9 @@ class Event:
 
     def explain(self, values: Values, run: int = 0) -> str | None:
         return self._margin.explain(values, run)
+
+    def unconverted_angles(self, in_degrees: Collection[str]) -> list[tuple[Token, str]]:
+        return self._margin.unconverted_angles(in_degrees)
 
 
 def compile_source(source: str, variables: Variables) -> Program:

@@ -10,6 +10,7 @@ def run(options: Namespace) -> int:
     from engine.execution import typical_run_seconds
     from engine.inputs.second_opinion import cross_check
     from engine.study import Study
+    from engine.study.cautions import angle_cautions, event_caution
 
     study = Study.load(options.file)
     assert study.inputs
@@ -19,6 +20,8 @@ def run(options: Namespace) -> int:
         print(f"  {gap.message}")
     for obstacle in study.model.obstacles() if study.model else ():
         print(f"  Warning: {obstacle.message}")
+    for caution in angle_cautions(study):
+        print(f"  Warning: {caution}")
     for name, field in study.inputs.fields.items():
         share = f"{100 * field.variance_kept:.4g} %"
         print(f"  Field {name}: {counted(field.terms, 'term')}, keeping {share} of its variance.")
@@ -29,7 +32,7 @@ def run(options: Namespace) -> int:
         cost = analysis.method.cost()
         time = f", about {duration(seconds * cost.runs)} of solver time" if seconds else ""
         print(f"  {analysis.name}: {analysis.method.title}, {cost}{time}")
-        for caution in analysis.method.cautions():
+        for caution in filter(None, [*analysis.method.cautions(), event_caution(study, analysis.name)]):
             print(f"    Warning: {caution}")
     return DONE
 

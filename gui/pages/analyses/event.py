@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from engine.common.errors import Location
 from engine.common.numbers import parse_typed
 from engine.reports.overview import COMPARISONS
+from engine.study.cautions import event_caution
 from gui.document import Document
-from gui.widgets.basic import column, label, panel, row
+from gui.tasks import TaskRunner
+from gui.widgets.basic import column, label, panel, row, show_text
 from gui.widgets.fields import Choice, TextField, number_text
 
 _SIMPLE = re.compile(r"\s*(?P<output>\w+)\s*(?P<comparison><=|>=|<|>)\s*(?P<threshold>[-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*")
@@ -32,14 +34,22 @@ class EventEditor(QWidget):
         limit = row(self.comparison, (self.threshold, 1), self._unit, spacing=4)
         self._built = panel(column(self.output, limit, spacing=4))
         self._as_formula = QCheckBox("Type it as a formula")
-        self.setLayout(column(self._built, self._typed, self._as_formula, spacing=4))
+        self._caution, self._checker = label(role="warning"), TaskRunner(self)
+        self._caution.hide()
+        self.setLayout(column(self._built, self._typed, self._as_formula, self._caution, spacing=4))
         self.output.activated.connect(self._store)
         self.comparison.activated.connect(self._store)
         self.threshold.textEdited.connect(self._store)
         self._as_formula.clicked.connect(self._load)
         document.changed.connect(self._load)
         document.reviewed.connect(self._load)
+        document.reviewed.connect(self._check)
         self._load()
+        self._check()
+
+    def _check(self) -> None:
+        study, analysis = self._document.study, str(self._document.get((*self.location[:-1], "name")))
+        self._checker.start(lambda _: event_caution(study, analysis), lambda text: show_text(self._caution, text))
 
     def _built_event(self) -> str:
         text = self.threshold.text().strip()

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.common.errors import Problem
 from engine.formula import FUNCTIONS
+from engine.study.cautions import source_angle_cautions
 from gui.pages.simulator.editor import ModelEditor
 from gui.pages.simulator.formula.names import AtMeans, NameList, at_means
 from gui.pages.simulator.formula.source_edit import FormulaEdit
@@ -19,6 +20,7 @@ from gui.workspace import Workspace
 
 SOURCE = ("model", "source")
 _MOST_VALUES = 3
+_MOST_CAUTIONS = 2
 
 
 class FormulaEditor(ModelEditor):
@@ -36,6 +38,8 @@ class FormulaEditor(ModelEditor):
         self.source, self.names = FormulaEdit(self.document, SOURCE), NameList()
         self._evaluator = TaskRunner(self)
         self._problem, self._outcome = ProblemLabel(self.document, SOURCE), label()
+        self._caution, self._cautioner = label(role="warning"), TaskRunner(self)
+        self._caution.hide()
         for each in (self.source, self.names):
             each.setMinimumHeight(40)  # a wiring report must not make the window grow
         self.names.chosen.connect(self._insert)
@@ -47,7 +51,7 @@ class FormulaEditor(ModelEditor):
         reminder = label("Angles are in radians, ^ is a power, and log is the natural logarithm.", "muted")
         bar = row(functions, (reminder, 1), TrialButtons(self.trials))
         advice = label("Double-click a name to insert it. Tick a line to make it an output.", "muted")
-        source = column((self.source, 1), self._problem, self._outcome, spacing=4)
+        source = column((self.source, 1), self._problem, self._caution, self._outcome, spacing=4)
         middle = row((source, 2), (card((self.names, 1), advice, margin=8), 1))
         self.setLayout(column(bar, WiringReport(self.trials), (middle, 1), self.outputs))
         self.trials.changed.connect(self._show_outcome)
@@ -62,6 +66,7 @@ class FormulaEditor(ModelEditor):
         if self.document.is_reviewed:
             study = self.document.study
             self._evaluator.start(lambda _: at_means(study), self._show_names)
+            self._cautioner.start(lambda _: source_angle_cautions(study), self._show_cautions)
         self._offer_output()
 
     def next_step(self) -> str:
@@ -89,6 +94,9 @@ class FormulaEditor(ModelEditor):
         outputs = self.document.get(("outputs",), [])
         self.names.show_values(found, [each.get("name") for each in outputs if "formula" not in each])
         self._offer_output()
+
+    def _show_cautions(self, cautions: list[str]) -> None:
+        show_text(self._caution, "\n".join(cautions[:_MOST_CAUTIONS]))
 
     def _set_output(self, name: str, wanted: bool) -> None:
         outputs = self.document.get(("outputs",), [])

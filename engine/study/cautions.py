@@ -1,0 +1,71 @@
+"""Slips that leave a study valid, and its answer plausible but wrong."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from engine.common.errors import InputError, SigmavineError
+from engine.common.numbers import shown
+from engine.formula import compile_source
+from engine.formula.tokens import Token
+from engine.study.study import Study
+
+_DEGREES = {"°", "º", "˚", "deg", "degs", "degree", "degrees"}
+
+
+def cautions_before_running(study: Study, names: Sequence[str]) -> list[str]:
+    """Of the formulas, and of the named analyses, or of all if none is named."""
+    chosen = [each for name, each in study.analyses.items() if not names or name in names]
+    return angle_cautions(study) + [f"{each.name}: {caution}" for each in chosen for caution in each.method.cautions()]
+
+
+def angle_cautions(study: Study) -> list[str]:
+    """Of the model's formula, the calculated outputs and the failure events."""
+    names = _in_degrees(study)
+    expressions = {f'Output "{name}"': each for name, each in study.model.derived.items()} if study.model else {}
+    events = {f'The event of "{name}"': each.event for name, each in study.analyses.items() if each.event}
+    others = [
+        f"{place}: {_advice(*found)}"
+        for place, formula in [*expressions.items(), *events.items()]
+        for found in formula.unconverted_angles(names)
+    ]
+    return source_angle_cautions(study) + list(dict.fromkeys(others))
+
+
+def source_angle_cautions(study: Study) -> list[str]:
+    """Of the model's formula alone, which needs no output yet."""
+    model = study.data.get("model", {})
+    if model.get("adapter") == "formula" and (names := _in_degrees(study)):
+        with suppress(InputError):
+            found = compile_source(str(model.get("source", "")), study.variables).unconverted_angles(names)
+            return list(dict.fromkeys(f"Line {call.line}: {_advice(call, name)}" for call, name in found))
+    return []
+
+
+def event_caution(study: Study, analysis: str) -> str:
+    """Says so if the means already fail, as they do when the comparison is the wrong way round. Runs no solver."""
+    event = study.analyses[analysis].event if analysis in study.analyses else None
+    if not (event and study.inputs and study.model) or study.model.slow:
+        return ""
+    try:
+        values = study.inputs.values(study.inputs.means()[None])
+        outputs = study.model.evaluate(values, 1)
+        values |= {name: outputs[:, column] for column, name in enumerate(study.output_names)}
+        if not event.occurs(values)[0]:
+            return ""
+    except SigmavineError:
+        return ""
+    found = "the event already occurs"
+    if event.threshold:
+        name = event.threshold[0]
+        value = f"{shown(float(values[name][0]))} {study.unit(name)}".strip()
+        found = f"{name} is {value}, which already counts as failure"
+    return f"With every input at its mean, {found}. Is the comparison the right way round?"
+
+
+def _in_degrees(study: Study) -> set[str]:
+    names = [*study.variables, *study.output_names]
+    return {name for name in names if study.unit(name).strip(" .[]()").casefold() in _DEGREES}
+
+
+def _advice(call: Token, name: str) -> str:
+    return f"{name} is in degrees, but {call.text} takes radians. Write {call.text}(radians(…))."

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from engine.common.errors import InputError, SigmavineError
 from engine.common.numbers import shown
-from engine.formula import compile_source
+from engine.formula import Event, Expression, compile_source
 from engine.formula.tokens import Token
 from engine.study.study import Study
 
@@ -21,11 +21,12 @@ def cautions_before_running(study: Study, names: Sequence[str]) -> list[str]:
 def angle_cautions(study: Study) -> list[str]:
     """Of the model's formula, the calculated outputs and the failure events."""
     names = _in_degrees(study)
-    expressions = {f'Output "{name}"': each for name, each in study.model.derived.items()} if study.model else {}
-    events = {f'The event of "{name}"': each.event for name, each in study.analyses.items() if each.event}
+    derived = study.model.derived if study.model else {}
+    formulas: dict[str, Expression | Event] = {f'Output "{name}"': each for name, each in derived.items()}
+    formulas |= {f'The event of "{name}"': each.event for name, each in study.analyses.items() if each.event}
     others = [
         f"{place}: {_advice(*found)}"
-        for place, formula in [*expressions.items(), *events.items()]
+        for place, formula in formulas.items()
         for found in formula.unconverted_angles(names)
     ]
     return source_angle_cautions(study) + list(dict.fromkeys(others))

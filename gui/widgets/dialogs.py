@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from gui.settings import settings
 
 
-def ask(parent: QWidget, question: str, details: str, *choices: str, cancel: str = "Cancel") -> str | None:
-    """The choice made, or None for Cancel. The first is the default."""
+def ask(
+    parent: QWidget, question: str, details: str, *choices: str, cancel: str = "Cancel", risky: bool = False
+) -> str | None:
+    """The choice made, or None for Cancel. The first is the default, unless it is `risky`: then Enter cancels."""
     box = _box(parent, QMessageBox.Icon.Question, question, details)
     buttons = {choice: box.addButton(choice, QMessageBox.ButtonRole.AcceptRole) for choice in choices}
-    box.addButton(cancel, QMessageBox.ButtonRole.RejectRole)
-    box.setDefaultButton(buttons[choices[0]])
+    refusal = box.addButton(cancel, QMessageBox.ButtonRole.RejectRole)
+    box.setDefaultButton(refusal if risky else buttons[choices[0]])
     box.exec()
     box.deleteLater()
     return next((choice for choice, each in buttons.items() if each is box.clickedButton()), None)
@@ -59,8 +61,9 @@ def choose_target(parent: QWidget, title: str, name: str, filters: str) -> Path 
         return path
     # Qt takes the ".2" of "slope 4.2" for an ending, so it has neither added one nor asked about that file.
     path = Path(f"{path}.{ending}")
-    is_free = not os.path.lexists(path)
-    return path if is_free or ask(parent, f'Replace "{path.name}"?', "It exists already.", "Replace") else None
+    if not os.path.lexists(path):
+        return path
+    return path if ask(parent, f'Replace "{path.name}"?', "It exists already.", "Replace", risky=True) else None
 
 
 def _last_folder() -> Path:

@@ -3,6 +3,8 @@
 import zipfile
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from engine.project import ProjectFile
 from tests.support import formula_project, normals, using
@@ -10,7 +12,11 @@ from tests.support import formula_project, normals, using
 SUM = using(formula_project("y = x1 + x2", normals(2)), "qpem")
 
 
-@pytest.mark.parametrize(("reply", "title"), [("Cancel", "Earlier work"), ("Replace", "New")])
+def enter(box):
+    QTest.keyClick(box, Qt.Key.Key_Return)
+
+
+@pytest.mark.parametrize(("reply", "title"), [(enter, "Earlier work"), ("Replace", "New")])
 def test_a_project_is_replaced_only_after_asking(app, reply, title):
     earlier = app.folder / "slope 4.2.svine"
     ProjectFile(SUM | {"title": "Earlier work"}).save(earlier)

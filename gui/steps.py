@@ -43,11 +43,18 @@ def _data(workspace: Workspace) -> Status:
     if not name:
         return "empty", "Optional: measurements"
     is_there = os.path.isfile(project_path(workspace.document.folder, str(name)))  # noqa: PTH113  Path's own may raise
-    return ("ready", PurePath(str(name)).name) if is_there else ("caution", "File not found")
+    if not is_there:
+        return "caution", "File not found"
+    is_fitted = any("column" in entry for entry in workspace.document.get(("inputs",), []))
+    return ("ready", PurePath(str(name)).name) if is_fitted else ("empty", "Not fitted yet")
 
 
 def _inputs(workspace: Workspace) -> Status:
-    counts = [(len(workspace.document.get((f"{noun}s",), [])), noun) for noun in ("input", "field")]
+    inputs, constants, fields = (workspace.document.get((key,), []) for key in ("inputs", "constants", "fields"))
+    fixed = sum(entry.get("distribution") == "constant" for entry in inputs)
+    counts = [(len(inputs) - fixed, "input"), (len(fields), "field")]
+    if not fields:  # the line has room for two counts
+        counts.append((fixed + len(constants), "constant"))
     text = ", ".join(counted(count, noun) for count, noun in counts if count)
     return ("ready", text) if text else ("empty", "None yet")
 

@@ -10,6 +10,7 @@ import resources
 
 _COLOURS = {  # light, dark
     "window": ("#f5f6f8", "#1e2126"),
+    "behind-black": ("#f5f6f8", "#a3abb8"),  # the arrows of Qt's own file dialog are black in both themes
     "sidebar": ("#e9ecf1", "#16181c"),
     "surface": ("#ffffff", "#282c33"),
     "stripe": ("#f7f8fa", "#2d3139"),
@@ -49,6 +50,8 @@ QPushButton[role="primary"]:focus { border-color: <text>; }
 QPushButton[role="warning"] { background: <warning-fill>; border-color: <warning>; font-weight: 600; }
 QPushButton:disabled { background: <window>; border-color: <border>; color: <disabled>; }
 QToolButton:focus { border: 2px solid <accent>; border-radius: 4px; }
+QFileDialog #backButton, QFileDialog #forwardButton, QFileDialog #toParentButton { background: <behind-black>;
+  border-radius: 3px; padding: 3px; }
 QLineEdit { background: <surface>; border: 1px solid <border>; border-radius: 3px; padding: 3px; }
 QLineEdit:focus { border-color: <accent>; }
 QLineEdit:disabled { background: <window>; }

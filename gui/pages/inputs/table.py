@@ -41,6 +41,8 @@ class InputTable(SheetView):
         self.verticalScrollBar().valueChanged.connect(self._fit_columns)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        last = len(KEYS) - 1  # it stretches, but never to less than the width that it has now
+        self.setColumnWidth(last, self.horizontalHeader().sectionSizeHint(last))
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setResizeContentsPrecision(0)

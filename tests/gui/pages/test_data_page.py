@@ -7,6 +7,7 @@ from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtTest import QTest
 from scipy import stats
 
+from gui.steps import STEP_NAMED
 from tests.support import variable
 
 LEFT = Qt.MouseButton.LeftButton
@@ -174,3 +175,10 @@ def test_an_input_leads_to_the_ranking_of_its_own_column(app):
     app.click("Compare other")
     app.wait(lambda: "Input gamma" in app.text())
     assert app.page.marginals_tab.isVisible()
+
+
+def test_the_step_is_ticked_only_once_the_table_is_fitted(app):
+    paste(app, "\n".join(["c", *map(str, COHESION)]))
+    assert STEP_NAMED["data"].status(app.window.workspace) == ("empty", "Not fitted yet")
+    fit(app)
+    assert STEP_NAMED["data"].status(app.window.workspace)[0] == "ready"

@@ -2,6 +2,9 @@
 
 import itertools
 
+from PySide6.QtWidgets import QTableView
+
+from gui.steps import STEP_NAMED
 from tests.gui.inspection import controls, faults, tab_round
 from tests.support import formula_project, variable
 
@@ -36,3 +39,11 @@ def test_the_inputs_and_dependence_pages(app):
         for title in titles:
             app.tab(title)
             assert_usable(app)
+
+
+def test_constants_are_not_counted_as_inputs_and_fitted_values_need_no_scrolling(app):
+    fitted = variable("Unit_weight", "lognormal", mean=18.6821, std=0.701118) | {"unit": "kN/m³"}
+    app.open({"format": 1, "inputs": [fitted, variable("H", "constant", value=4.5)], "constants": {"B": 2}})
+    app.go("inputs")
+    assert STEP_NAMED["inputs"].status(app.window.workspace) == ("ready", "1 input, 2 constants")
+    assert app.find("Inputs and constants", QTableView).horizontalScrollBar().maximum() == 0

@@ -68,7 +68,7 @@ def draft_model(data: Data, folder: Path, variables: Mapping[str, int | None]) -
 
 def central_point(inputs: InputModel) -> Array:
     """The means, or the median of an input that has none."""
-    means = np.array([marginal.mean for marginal in inputs.marginals], float)
+    means = np.array([float(f"{each.mean:.14g}") for each in inputs.marginals])  # as typed, without rounding's residue
     for column in np.flatnonzero(~np.isfinite(means)):
         means[column] = inputs.marginals[column].ppf(np.array([0.5]))[0]
     return means

@@ -108,7 +108,9 @@ class _LastPart(Monitor):
 def cautions_on_column(column: Column, fit: MarginalFit) -> list[str]:
     """All that should be known about an input with this law."""
     unread = (
-        f"{column.complaint} They are left out, which biases the fit if they are limits." if column.rejected else ""
+        f"{column.complaint} Such cells are left out, which biases the fit if they are limits."
+        if column.rejected
+        else ""
     )
     poor = "This law does not follow the measurements." if fit.verdict == "poor" else ""
     found = [unread, poor, small_sample_caution(column.count), *(caution.message for caution in fit.cautions)]

@@ -106,8 +106,8 @@ def moment_headers(unit: str) -> list[str]:
 
 
 def cost_line(result: AnalysisResult) -> str:
-    """Such as "QPEM, 73 runs (12 new), stability factor 1.3"."""
-    remarks = [f"{result.new_runs:,} new"] if result.new_runs != result.runs else []
+    """Such as "QPEM, 73 runs (61 reused), stability factor 1.3"."""
+    remarks = [f"{result.runs - result.new_runs:,} reused"] if result.new_runs < result.runs else []
     remarks += [f"{result.failed_runs:,} failed"] if result.failed_runs else []
     parts = [method_title(result.method), counted(result.runs, "run") + f" ({', '.join(remarks)})" * bool(remarks)]
     if assumed := assumption_of(result):

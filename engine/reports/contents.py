@@ -27,6 +27,7 @@ from engine.reports.answer import OUT_OF_DATE, cost_line, every_answer, notice_b
 from engine.reports.blocks import Block, Cell, Number, Table, Text
 from engine.reports.overview import SECTIONS, Overview, method_title
 from engine.study import Study
+from engine.study.cautions import angle_cautions
 
 _LISTED_BYTES = 30_000
 _MOST_DENSITIES = 24
@@ -62,6 +63,7 @@ def chapters_of(study: Study, monitor: Monitor) -> list[Chapter]:
 
 
 def _answers(overview: Overview) -> Iterator[Block]:
+    yield from (Text(caution, "warning") for caution in angle_cautions(overview.study))
     for result in overview.results:
         yield Text(result.name, "heading")
         yield Text(cost_line(result), "muted")
@@ -132,12 +134,11 @@ def _second_opinions(study: Study) -> Iterator[Block]:
 
 def _model(study: Study) -> Iterator[Block]:
     model = study.data.get("model", {})
-    rows = [
-        ["Kind", adapters()[model["adapter"]].title],
-        *(["Command", join_command(each)] for each in steps_of(model)),
-    ]
+    adapter = adapters()[model["adapter"]]
+    titles = {key: field.title or key for key, field in adapter.Options.model_fields.items()}
+    rows = [["Kind", adapter.title], *(["Command", join_command(each)] for each in steps_of(model))]
     rows += [["Deck", f"{name}, written from {file}"] for name, file in model.get("templates", {}).items()]
-    rows += [[key, _written(value)] for key, value in model.items() if key not in _TOLD_IN_WORDS]
+    rows += [[titles.get(key, key), _written(value)] for key, value in model.items() if key not in _TOLD_IN_WORDS]
     fingerprint = study.model_fingerprint or "not known: the solver is not installed on this computer"
     yield Table("", ["Setting", "Value"], [*rows, ["Fingerprint", fingerprint]])
     if source := model.get("source"):

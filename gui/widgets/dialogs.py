@@ -14,7 +14,8 @@ def ask(
     parent: QWidget, question: str, details: str, *choices: str, cancel: str = "Cancel", risky: bool = False
 ) -> str | None:
     """The choice made, or None for Cancel. The first is the default, unless it is `risky`: then Enter cancels."""
-    box = _box(parent, QMessageBox.Icon.Question, question, details)
+    symbol = QMessageBox.Icon.Question if question.endswith("?") else QMessageBox.Icon.Information
+    box = _box(parent, symbol, question, details)
     buttons = {choice: box.addButton(choice, QMessageBox.ButtonRole.AcceptRole) for choice in choices}
     refusal = box.addButton(cancel, QMessageBox.ButtonRole.RejectRole)
     box.setDefaultButton(refusal if risky else buttons[choices[0]])

@@ -44,7 +44,9 @@ def _probability_chart(overview: Overview, analyses: list[_Analysis]) -> Chart:
             series.append(Series("points", runs[-1:], pf[-1:], "", colour, size=9))
     title = "Probability of failure" + ", with its 95 % interval" * any(each.kind == "band" for each in series)
     note = overview.running.note if overview.running else "No run reached failure, so there is no estimate."
-    return Chart(title, "Model runs", "Probability", series, log_x=True, log_y=True, note=note)
+    least = min((value for each in series for value in (*each.y, *each.low) if value > 0), default=0)
+    y_range = (0.1, 1.05) if least > 0.1 else None  # or the axis would be widened to beyond 1
+    return Chart(title, "Model runs", "Probability", series, log_x=True, log_y=True, y_range=y_range, note=note)
 
 
 def _path_chart(overview: Overview, analyses: list[_Analysis]) -> Chart | None:

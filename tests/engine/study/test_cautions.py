@@ -40,6 +40,8 @@ def test_the_command_line_warns_of_calculated_outputs_and_events_too(folder):
         assert 'Output "z": phi is in degrees, but sin' in printed
         assert 'The event of "check": phi is in degrees, but cos' in printed
     assert "the event already occurs" in checked
+    command_line("report", path, "-o", folder / "report.html")
+    assert "phi is in degrees, but sin" in (folder / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

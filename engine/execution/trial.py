@@ -66,20 +66,12 @@ def draft_model(data: Data, folder: Path, variables: Mapping[str, int | None]) -
             outputs = [each for index, each in enumerate(outputs) if faulty and index not in faulty]
 
 
-def central_point(inputs: InputModel) -> Array:
-    """The means, or the median of an input that has none."""
-    means = np.array([float(f"{each.mean:.14g}") for each in inputs.marginals])  # as typed, without rounding's residue
-    for column in np.flatnonzero(~np.isfinite(means)):
-        means[column] = inputs.marginals[column].ppf(np.array([0.5]))[0]
-    return means
-
-
 def trial_run(model: Model, inputs: InputModel, project: Path, monitor: Monitor, x: Array | None = None) -> Trial:
     """Run once on this computer, without retries and whatever the ledger holds. `x` defaults to the means.
 
     A run that fails is a Trial too. Raises Cancelled, StorageError, or AnalysisError for a manual model.
     """
-    point = (central_point(inputs) if x is None else x)[None, :]
+    point = (inputs.central_point() if x is None else x)[None, :]
     values = inputs.values(point)
     trial = Trial(dict(zip(inputs.names, point[0].tolist(), strict=True)), 0.0)
     adapter = model.adapter

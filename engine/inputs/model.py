@@ -101,6 +101,11 @@ class InputModel:
         values |= {name: np.full(len(x), value) for name, value in self.constants.items()}
         return values | {name: field.values(x[:, self.groups[name]]) for name, field in self.fields.items()}
 
+    def central_point(self) -> Array:
+        """For previews and test runs: the means as they were typed, or the median of an input that has none."""
+        centres = (each.mean if np.isfinite(each.mean) else each.ppf(np.array([0.5]))[0] for each in self.marginals)
+        return np.array([float(f"{centre:.14g}") for centre in centres])
+
     def means(self) -> Array:
         for name, marginal in self.inputs.items():
             if not math.isfinite(marginal.mean):

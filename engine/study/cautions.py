@@ -48,7 +48,7 @@ def event_caution(study: Study, analysis: str) -> str:
     if not (event and study.inputs and study.model) or study.model.slow:
         return ""
     try:
-        values = study.inputs.values(study.inputs.means()[None])
+        values = study.inputs.values(study.inputs.central_point()[None])
         outputs = study.model.evaluate(values, 1)
         values |= {name: outputs[:, column] for column, name in enumerate(study.output_names)}
         if not event.occurs(values)[0]:

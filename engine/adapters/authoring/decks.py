@@ -11,7 +11,7 @@ from engine.adapters.authoring.lines import Lines
 from engine.adapters.base import RunFailure, Values
 from engine.adapters.programs import find_program
 from engine.adapters.templates import Template
-from engine.common.errors import AnalysisError, InputError
+from engine.common.errors import InputError
 from engine.common.files import files_folder, storage_error, write_atomically
 from engine.common.monitor import Monitor
 from engine.common.schema import Data
@@ -99,10 +99,7 @@ def preview(template: Lines, name: str, inputs: InputModel, monitor: Monitor) ->
 
 
 def values_at_means(inputs: InputModel) -> Values:
-    try:
-        return {name: value[0] for name, value in inputs.values(inputs.means()[None]).items()}
-    except AnalysisError as error:
-        raise InputError(str(error)) from None
+    return {name: value[0] for name, value in inputs.values(inputs.central_point()[None]).items()}
 
 
 def value_of(expression: str, inputs: InputModel) -> tuple[float, float]:

@@ -47,7 +47,7 @@ class ResultsPage(Page):
         advice = "Press Run. The answer appears here, and the error plots grow while the model runs."
         self._empty = empty_state("No results yet", advice, button("Run now", workspace.run, "play-outline"))
         advice = "The study is not ready to run. The list on the left shows what each step still needs."
-        self._unready = empty_state("No results yet", advice, button("Go to the first", workspace.run))
+        self._unready = empty_state("No results yet", advice, button("Go to what is missing", workspace.run))
         for view in (self._content, self._empty, self._unready):
             self.body.addWidget(view)
 

@@ -28,7 +28,7 @@ class AtMeans:
 
 def at_means(study: Study) -> AtMeans:
     try:
-        values = study.inputs.values(study.inputs.means()[None]) if study.inputs else {}
+        values = study.inputs.values(study.inputs.central_point()[None]) if study.inputs else {}
     except SigmavineError:
         values = {}
     variables = {name: values.get(name) for name in study.variables}

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from engine.common.arrays import Array
-from engine.common.errors import InputError, SigmavineError
+from engine.common.errors import InputError
 from engine.formula import compile_source
 from engine.study import Study
 from gui.theme import colour
@@ -27,10 +27,7 @@ class AtMeans:
 
 
 def at_means(study: Study) -> AtMeans:
-    try:
-        values = study.inputs.values(study.inputs.central_point()[None]) if study.inputs else {}
-    except SigmavineError:
-        values = {}
+    values = study.inputs.values(study.inputs.central_point()[None]) if study.inputs else {}
     variables = {name: values.get(name) for name in study.variables}
     source = str(study.data["model"].get("source", ""))
     try:

@@ -14,6 +14,7 @@ from engine.inputs import InputModel
 from engine.methods.base import Context
 from engine.methods.surrogate.assessment import Assessment
 from engine.methods.surrogate.campaign import Campaign, fewest_runs
+from engine.methods.surrogate.leads import Leads
 
 MOST_RUNS = 5000
 
@@ -44,14 +45,15 @@ def batch_width(asked: int | None, context: Context) -> int:
 
 def run_until(campaign: Campaign, is_enough: Callable[[Assessment], bool], budget: int, width: int) -> bool:
     """Add batches until every output's fit is good enough, several times in a row. False if the budget ends first."""
-    z, streak = _first_points(campaign, width), 0
+    z, streak, leads = _first_points(campaign, width), 0, Leads(campaign)
     while True:
         campaign.context.monitor.progress("Running the chosen points", campaign.runs / budget)
         campaign.run(z[: budget - campaign.runs])
         campaign.learn(campaign.runs / budget)
         streak = streak + 1 if campaign.can_fit and all(is_enough(fit.assessment) for fit in campaign.fits) else 0
         explored = campaign.explored >= _EXPLORED
-        settled = streak >= _FITS_IN_A_ROW and explored and campaign.has_reached_extremes
+        leads.gather()
+        settled = streak >= _FITS_IN_A_ROW and explored and not leads.are_open and campaign.has_reached_extremes
         if settled or campaign.runs >= budget:
             campaign.finish()
             campaign.publish()
@@ -59,10 +61,10 @@ def run_until(campaign: Campaign, is_enough: Callable[[Assessment], bool], budge
         campaign.publish()
         count = _filled(campaign.runs // (16 if campaign.runs < 400 else 10), width)  # large fits are slow
         exploring = math.ceil(count / 4) if width > 1 or campaign.runs % 4 == 0 else 0
-        if explored:
-            z = campaign.next_points(count, outposts=0, spread=exploring)
-        else:
-            z = campaign.next_points(count, outposts=2 * exploring)
+        z = leads.follow(math.ceil(count / 2))
+        if rest := count - len(z):
+            outposts, spread = (0, exploring) if explored else (2 * exploring, 0)
+            z = np.vstack([z, campaign.next_points(rest, outposts, spread)])
 
 
 def _first_points(campaign: Campaign, width: int) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.common.arrays import Array
 from engine.methods.surrogate.assessment import (
@@ -18,7 +19,7 @@ from engine.methods.surrogate.assessment import (
 )
 from engine.methods.surrogate.failures import Failures
 from engine.methods.surrogate.integration import FIRST_SIZE, SCRAMBLES, Density, Integrator, Points
-from engine.methods.surrogate.misses import Misses, gross_misses
+from engine.methods.surrogate.misses import Misses, gross_misses, unusual_misses
 from engine.surrogates.contest import Contest
 from engine.surrogates.emulator import Emulator, Mask
 
@@ -105,10 +106,30 @@ class Learner:
         expected = emulator.left_out_errors[rows] * emulator.mistrust(emulator.kriging.u[rows])
         return min(self._surprise, _root_mean_square(self._misses / (expected + 1e-300)))
 
+    def _worst_predictions(self, emulator: Emulator) -> Array:
+        """Of each run from the others; or its forecast, if it is of the last batch and that was worse."""
+        predicted = emulator.left_out_predictions
+        last = slice(len(predicted) - len(self._misses), None)
+        is_worse = np.abs(self._misses) > np.abs(emulator.y - predicted)[last]
+        predicted[last] = np.where(is_worse, emulator.y[last] - self._misses, predicted[last])
+        return predicted
+
+    def surprising_runs(self) -> NDArray[np.intp]:
+        """The places, among the runs that worked, of those that were predicted far worse than most."""
+        if not self.fit:
+            return np.empty(0, np.intp)
+        emulator = self.fit.emulator
+        return np.flatnonzero(
+            unusual_misses(emulator.y, self._worst_predictions(emulator), self.fit.assessment.moments)
+        )
+
     def heed_every_miss(self) -> None:
         """Count any gross miss as a stray run, however little probability it seems to stand for."""
-        if self.fit and gross_misses(*self.fit.validation(), self.fit.assessment.moments).any():
-            self.fit = replace(self.fit, assessment=replace(self.fit.assessment, stray=True))
+        if not self.fit:
+            return
+        emulator, assessment = self.fit.emulator, self.fit.assessment
+        if gross_misses(emulator.y, self._worst_predictions(emulator), assessment.moments)[emulator.judges].any():
+            self.fit = replace(self.fit, assessment=replace(assessment, stray=True))
 
     def polish(self, outputs: int) -> None:
         """Integrate the last fit until the integration adds next to nothing to its intervals."""

@@ -18,12 +18,24 @@ from engine.surrogates.emulator import Mask
 _INWARDS = 0.55  # a far run is seldom square on to a bend, which so begins at about this share of its distance
 _OVERLAP = 0.4  # standard deviations
 _GROSS = 0.25  # a miss of this share of the std, or of the run's distance from the mean, is no mere inaccuracy
+_NOTABLE = 0.05  # the same for a miss that is worth a closer look,
+_UNUSUAL = 10  # if it is also this many times the median miss
+
+
+def _relative_misses(actual: Array, predicted: Array, moments: Array) -> Array:
+    mean, std = moments[:2]
+    return np.asarray(np.abs(actual - predicted) / (np.maximum(np.abs(predicted - mean), std) + 1e-300))
 
 
 def gross_misses(actual: Array, predicted: Array, moments: Array) -> Mask:
     """The runs whose predictions from the other runs miss by more than a mere inaccuracy."""
-    mean, std = moments[:2]
-    return np.asarray(np.abs(actual - predicted) > _GROSS * np.maximum(np.abs(predicted - mean), std))
+    return _relative_misses(actual, predicted, moments) > _GROSS
+
+
+def unusual_misses(actual: Array, predicted: Array, moments: Array) -> Mask:
+    """The runs that are missed notably, and by far more than most."""
+    misses = _relative_misses(actual, predicted, moments)
+    return np.asarray(misses > max(_NOTABLE, _UNUSUAL * np.median(misses)))
 
 
 @dataclass(frozen=True)

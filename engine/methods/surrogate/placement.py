@@ -47,6 +47,14 @@ class Explorer:
         steps = _on_sphere(self.spread(count)) * 0.55 * np.linalg.norm(z)
         return np.clip(0.8 * z + steps, -_FARTHEST_CHOSEN, _FARTHEST_CHOSEN)
 
+    def beyond(self, z: Array, step: float) -> Array:
+        """A point further out than each of these by the share `step`, and a little to its side."""
+        if not len(z):
+            return z
+        radii = np.minimum(np.linalg.norm(z, axis=1, keepdims=True), self.radius)
+        points = _on_sphere(_on_sphere(z) + 0.3 * _on_sphere(self.spread(len(z)))) * (1 + step) * radii
+        return np.asarray(np.clip(points, -_FARTHEST_CHOSEN + 1, _FARTHEST_CHOSEN - 1))
+
     def reach(self, z: Array) -> Array:
         """How far the points go along each of many directions, in standard deviations."""
         return np.asarray((self._directions @ z.T).max(axis=1))

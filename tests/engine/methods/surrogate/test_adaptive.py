@@ -40,8 +40,9 @@ def test_the_frame_needs_a_fraction_of_qpems_runs_and_its_intervals_close():
     assert result.history[-1].runs == result.runs
 
 
-def test_it_goes_on_until_a_kink_in_the_tail_is_resolved():
-    result = adaptive(TUNING["hidden-kink"])
+@pytest.mark.parametrize("seed", [0, 5, 6])  # with 5 and 6, the first runs graze the kink and can pass for a ripple
+def test_it_goes_on_until_a_kink_in_the_tail_is_resolved(seed):
+    result = adaptive(TUNING["hidden-kink"], seed=seed)
     assert not codes(result)
     assert_within_tolerance(result, BRUTE_FORCE["hidden-kink"]["true"])
 
